@@ -99,7 +99,8 @@ endif
 # ---- The libraries and the program ----
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
-sources = $(foreach folder,$(1),$(sort $(wildcard $(folder)/*.c)))
+files = $(foreach folder,$(1),$(sort $(wildcard $(folder)/$(2) $(folder)/*/$(2))))
+sources = $(call files,$(1),*.c)
 CORE_FOLDERS = $(addprefix src/,base cone lp normmax robust)
 CORE = $(call sources,$(CORE_FOLDERS))
 LIBRARY = $(call objects,$(CORE) $(call sources,src/io))
@@ -132,7 +133,7 @@ demo: $(BUILD)/wdro ## solve the paper's two examples
 
 # ---- Tests ----
 
-TESTS = $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard test/*/test_*.c)))
+TESTS = $(patsubst %.c,$(BUILD)/%,$(call files,$(wildcard test/*),test_*.c))
 CHECK_LIBS = $(or $(shell pkg-config --libs check 2>/dev/null), \
     $(error The tests need Check: run `make deps`))
 
@@ -160,7 +161,7 @@ amalgamation: $(AMALGAMATION) ## the solver as one wdro.c and one wdro.h
 $(BUILD)/amalgamation/wdro.h: $(CORE_API) src/amalgamate.awk
 	$(call say,JOIN) $(amalgamate) $(CORE_API) > $@
 
-$(BUILD)/amalgamation/wdro.c: $(wildcard $(CORE_FOLDERS:=/*)) src/amalgamate.awk
+$(BUILD)/amalgamation/wdro.c: $(call files,$(CORE_FOLDERS),*.[ch]) src/amalgamate.awk
 	$(call say,JOIN) $(amalgamate) -v header=wdro.h $(CORE) > $@
 
 # ---- Installing ----
@@ -218,4 +219,4 @@ clean: ## remove everything that was built
 	rm -rf $(BUILD)
 
 include $(wildcard bench/*.mk bench/*/*.mk test/*/*.mk)
--include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+-include $(call files,$(wildcard $(BUILD)/obj $(BUILD)/obj/*/*),*.d)

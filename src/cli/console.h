@@ -4,7 +4,7 @@
 #define WDRO_CLI_CONSOLE_H
 
 #include "cli/options.h"
-#include "io/message.h"
+#include "io/text/message.h"
 
 enum {
     EXIT_DONE = 0,

@@ -2,8 +2,8 @@
 #include "cli/job.h"
 
 #include "cli/console.h"
-#include "cli/explain.h"
-#include "cli/result_files.h"
+#include "cli/report/explain.h"
+#include "cli/report/result_files.h"
 #include "cli/smps_files.h"
 
 #include <stdlib.h>

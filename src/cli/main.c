@@ -1,7 +1,7 @@
 /* The program: find the command, run it, and make sure that its output arrived. */
 #define _XOPEN_SOURCE 700
 
-#include "cli/commands.h"
+#include "cli/commands/commands.h"
 #include "cli/console.h"
 
 #include <errno.h>

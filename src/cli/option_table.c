@@ -1,7 +1,7 @@
 /* The table of options, and a reader for each kind of value. */
 #include "cli/option_table.h"
 
-#include "io/number.h"
+#include "io/text/number.h"
 
 #include <limits.h>
 

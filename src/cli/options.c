@@ -3,7 +3,7 @@
 
 #include "cli/console.h"
 #include "cli/option_table.h"
-#include "io/names.h"
+#include "io/text/names.h"
 
 typedef struct {
     char **next, **end;

@@ -3,7 +3,7 @@
 #define WDRO_CLI_WATCH_H
 
 #include "cli/options.h"
-#include "io/memory.h"
+#include "io/text/memory.h"
 
 typedef struct {
     const Options *options;

@@ -1,7 +1,7 @@
 /* The public call for a general cone program: it checks the input, solves the program as links
  * without blocks, and verifies the answer on the caller's own data. */
 #include "base/vector.h"
-#include "cone/arrow.h"
+#include "cone/block_angular.h"
 
 #ifndef WDRO_NO_MALLOC
 #include <stdlib.h>

@@ -11,7 +11,7 @@
 
 #include "base/random.h"
 #include "base/vector.h"
-#include "lp/lu.h"
+#include "lp/lu/lu.h"
 #include "lp/simplex.h"
 
 /* The inverse of B: a factored kernel, and one elementary matrix for each pivot since. */

@@ -12,7 +12,7 @@ FUZZ_FLAGS = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 fuzz-deps:
 	@$(call install_missing,clang libclang-rt-dev)
 
-$(FUZZ)/obj/%.o: %.c $(HEADERS) $(wildcard src/base/*.h src/io/*.h test/fuzz/*.h) | fuzz-deps
+$(FUZZ)/obj/%.o: %.c $(HEADERS) $(call files,src/base src/io test/fuzz,*.h) | fuzz-deps
 	$(call say,CC) $(FUZZ_CC) $(WARNINGS) $(FUZZ_FLAGS) -fsanitize=fuzzer-no-link \
 	    -Iinclude -Isrc -Itest -c $< -o $@
 

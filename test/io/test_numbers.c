@@ -1,6 +1,6 @@
 /* Decimal numbers, against the C library's correctly rounded conversion. */
 #include "base/random.h"
-#include "io/number.h"
+#include "io/text/number.h"
 #include "support/test.h"
 
 #include <stdio.h>

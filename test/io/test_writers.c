@@ -1,8 +1,8 @@
 /* JSON and SVG, in which names stay text; and files that are written whole or not at all. */
 #define _XOPEN_SOURCE 700
 
-#include "io/json.h"
-#include "io/output.h"
+#include "io/write/json.h"
+#include "io/write/output.h"
 #include "support/test.h"
 
 #include <signal.h>

@@ -1,7 +1,7 @@
 /* The sparse factorization: its solves, its rank, and its conduct when storage is short. */
 #include "base/random.h"
 #include "base/vector.h"
-#include "lp/lu.h"
+#include "lp/lu/lu.h"
 #include "support/test.h"
 
 #include <string.h>

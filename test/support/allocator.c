@@ -1,7 +1,7 @@
 /* wdro_reallocate with one planned failure. */
 #include "support/allocator.h"
 
-#include "io/memory.h"
+#include "io/text/memory.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef WDRO_TEST_PLANTED_ARROWS_H
 #define WDRO_TEST_PLANTED_ARROWS_H
 
-#include "cone/arrow.h"
+#include "cone/block_angular.h"
 #include "support/planted_cones.h"
 
 typedef struct {

@@ -1,0 +1,112 @@
+/* wdro evaluate: a given decision's costs on samples, and with a radius its worst case. */
+#include "cli/commands/commands.h"
+#include "cli/console.h"
+#include "cli/report/layout.h"
+#include "cli/report/report.h"
+#include "cli/report/result_files.h"
+
+#include <stdlib.h>
+
+static const struct {
+    double level;
+    const char *key, *label;
+} QUANTILES[] = {{0, "0", "  least"},      {0.05, "0.05", "  5%"},  {0.25, "0.25", "  25%"},
+                 {0.5, "0.5", "  median"}, {0.75, "0.75", "  75%"}, {0.95, "0.95", "  95%"},
+                 {0.99, "0.99", "  99%"},  {1, "1", "  greatest"}};
+
+enum { QUANTILE_COUNT = sizeof QUANTILES / sizeof *QUANTILES };
+
+static void print_text(const Job *job, const double *quantiles) {
+    const wdro_evaluation *evaluation = &job->evaluation;
+    print_objective(job);
+    if (has_ball(job->options)) {
+        print_ball(job);
+    }
+    print_field("samples", "%d", job->table.samples.count);
+    print_field("infeasible samples", "%d", evaluation->infeasible);
+    if (evaluation->unbounded > 0) {
+        print_field("unbounded samples", "%d", evaluation->unbounded);
+    }
+    print_time(job->seconds);
+    if (isnan(evaluation->mean)) {
+        return;
+    }
+    printf("\ntotal %s on the samples%s\n", job->model.problem.maximize ? "value" : "cost",
+           evaluation->infeasible + evaluation->unbounded == 0 ? "" : " that have one");
+    print_amount("  mean", evaluation->mean);
+    if (!isnan(evaluation->standard_error)) {
+        print_field("  standard error", "%.3g", evaluation->standard_error);
+    }
+    for (int k = 0; k < QUANTILE_COUNT; k++) {
+        print_amount(QUANTILES[k].label, quantiles[k]);
+    }
+}
+
+static void print_json(const Job *job, const double *quantiles) {
+    Json json = open_report(job);
+    wdro_json_number(&json, "mean", job->evaluation.mean);
+    wdro_json_number(&json, "standard_error", job->evaluation.standard_error);
+    wdro_json_open(&json, "quantiles", '{');
+    for (int k = 0; k < QUANTILE_COUNT; k++) {
+        wdro_json_number(&json, QUANTILES[k].key, quantiles[k]);
+    }
+    wdro_json_close(&json, '}');
+    wdro_json_number(&json, "infeasible_samples", job->evaluation.infeasible);
+    wdro_json_number(&json, "unbounded_samples", job->evaluation.unbounded);
+    wdro_json_close(&json, '}');
+}
+
+/* The costs on the samples, of which the report keeps the quantiles. */
+static int evaluate_on_samples(Job *job, double *quantiles) {
+    const wdro_samples *samples = &job->table.samples;
+    double *costs = WDRO_NEW(double, samples->count);
+    int code = costs ? job_evaluate(job, costs) : fail_memory();
+    for (int k = 0; code == 0 && k < QUANTILE_COUNT; k++) {
+        quantiles[k] =
+            isnan(job->evaluation.mean)
+                ? NAN
+                : wdro_quantile(costs, samples->weights, samples->count, QUANTILES[k].level);
+    }
+    free(costs);
+    return code;
+}
+
+/* Without a ball, the objective is the mean. */
+static wdro_result result_of_mean(const Job *job) {
+    const wdro_evaluation *evaluation = &job->evaluation;
+    double mean = evaluation->status == WDRO_OPTIMAL ? evaluation->mean : NAN;
+    return (wdro_result){.status = evaluation->status,
+                         .objective = mean,
+                         .lower_bound = mean,
+                         .upper_bound = mean,
+                         .first_stage_cost = evaluation->first_stage_cost,
+                         .norm = job->options->settings.norm,
+                         .diagnosis = evaluation->diagnosis};
+}
+
+static int evaluate(Job *job) {
+    double quantiles[QUANTILE_COUNT] = {0};
+    int code = job_start(job);
+    if (code == 0) {
+        code = evaluate_on_samples(job, quantiles);
+    }
+    job->result = result_of_mean(job);
+    if (code == 0 && has_ball(job->options)) {
+        code = job_worst_case(job, &job->result);
+    }
+    if (code != 0) {
+        return code;
+    }
+    job->seconds = watch_pause(&job->watch);
+    job->result.decision = job->decision;
+    if (job->options->json) {
+        print_json(job, quantiles);
+    } else if (!output_is_taken(job->options)) {
+        print_text(job, quantiles);
+    }
+    return conclude(job);
+}
+
+int run_evaluate(const Options *options) {
+    return run_job(options, evaluate);
+}

@@ -1,0 +1,152 @@
+/* A job's result. Under minimization,
+ *
+ *     objective = first-stage cost + mean recourse cost + price of robustness,
+ *
+ * and under maximization the price is subtracted. */
+#include "cli/report/report.h"
+
+#include "cli/console.h"
+#include "cli/report/explain.h"
+#include "cli/report/layout.h"
+#include "cli/report/result_files.h"
+
+enum { ZEROS_SHOWN_UP_TO = 30, NAME_WIDTH = 20 };
+
+/* NaN unless every sample has a cost. */
+static double mean_cost(const Job *job) {
+    return job->evaluation.status == WDRO_OPTIMAL ? job->evaluation.mean : NAN;
+}
+
+static double mean_recourse_cost(const Job *job) {
+    return mean_cost(job) - job->result.first_stage_cost;
+}
+
+/* What the worst case adds to the same decision's mean cost on the samples. */
+static double price_of_robustness(const Job *job) {
+    double price =
+        (job->result.objective - mean_cost(job)) * (job->model.problem.maximize ? -1 : 1);
+    bool none = job->radius == 0 && job->options->settings.method == WDRO_METHOD_WASSERSTEIN;
+    return !isnan(price) && (none || price < 0) ? 0 : price; /* there, all else is rounding */
+}
+
+/* 0 in place of the rounding noise that a proven optimum of 0 comes with. */
+static double shown_objective(const wdro_result *result) {
+    bool zero =
+        result->status == WDRO_OPTIMAL && result->lower_bound <= 0 && result->upper_bound >= 0;
+    return zero ? 0 : result->objective;
+}
+
+void print_objective(const Job *job) {
+    bool maximize = job->model.problem.maximize;
+    print_field("status", "%s", wdro_status_name(job->result.status));
+    if (!isfinite(job->result.objective)) {
+        return;
+    }
+    print_field("objective", "%s (the %s %s)",
+                wdro_rounded_text(shown_objective(&job->result), 8).text,
+                job->radius > 0 ? "worst-case expected" : "mean", maximize ? "value" : "cost");
+    print_amount(maximize ? "  first-stage value" : "  first-stage cost",
+                 job->result.first_stage_cost);
+    print_amount(maximize ? "  mean recourse value" : "  mean recourse cost",
+                 mean_recourse_cost(job));
+    if (has_ball(job->options)) {
+        print_amount("  price of robustness", price_of_robustness(job));
+    }
+}
+
+static void print_bounds(const Job *job) {
+    const wdro_result *result = &job->result;
+    double gap = result->upper_bound - result->lower_bound;
+    double relative = gap / fmax(fabs(result->lower_bound), fabs(result->upper_bound));
+    print_field("bounds", "%s to %s", wdro_rounded_text(result->lower_bound, 10).text,
+                wdro_rounded_text(result->upper_bound, 10).text);
+    /* An optimum of 0 has no relative gap to speak of. */
+    bool closed = exit_code_of(result->status) == EXIT_DONE;
+    if (relative > 0 && (!closed || relative <= job->options->settings.tolerance)) {
+        print_field("gap", "%.2g (relative %.2g)", gap, relative);
+    } else if (isfinite(gap)) {
+        print_field("gap", "%.2g", gap);
+    }
+}
+
+void print_ball(const Job *job) {
+    const wdro_settings *settings = &job->options->settings;
+    if (exit_code_of(job->result.status) != EXIT_NO_OPTIMUM) {
+        print_bounds(job);
+    }
+    NumberText radius = wdro_rounded_text(job->radius, 10);
+    const char *method = settings->method == WDRO_METHOD_STATIC ? ", static recourse" : "";
+    if (settings->method == WDRO_METHOD_MOMENT) {
+        print_field("radius", "%s (moment model)", radius.text);
+    } else if (job->radius == 0) {
+        print_field("radius", "0 (sample average%s)", method);
+    } else {
+        print_field("radius", "%s (order %s, norm %s%s%s)", radius.text,
+                    wdro_number_text(settings->order).text,
+                    wdro_rounded_text(job->result.norm, 10).text,
+                    settings->standardize ? ", standardized" : "", method);
+    }
+}
+
+void print_decision(const Job *job) {
+    int count = job->model.problem.first;
+    if (!job->result.decision || count == 0) {
+        return;
+    }
+    puts(exit_code_of(job->result.status) == EXIT_DONE ? "\ndecision" : "\nbest decision so far");
+    int zeros = 0;
+    for (int j = 0; j < count; j++) {
+        if (job->decision[j] == 0 && count > ZEROS_SHOWN_UP_TO) {
+            zeros++;
+            continue;
+        }
+        fputs("  ", stdout);
+        print_name(job->model.variable_names[j], NAME_WIDTH);
+        printf(" %s\n", wdro_rounded_text(job->decision[j], 7).text);
+    }
+    if (zeros > 0) {
+        printf("  (%d of %d at 0)\n", zeros, count);
+    }
+}
+
+Json open_report(const Job *job) {
+    const wdro_result *result = &job->result;
+    Json json = {.file = stdout};
+    wdro_json_open(&json, NULL, '{');
+    wdro_json_string(&json, "status", wdro_status_name(result->status));
+    wdro_json_number(&json, "objective", result->objective);
+    wdro_json_number(&json, "lower_bound", result->lower_bound);
+    wdro_json_number(&json, "upper_bound", result->upper_bound);
+    wdro_json_number(&json, "first_stage_cost", result->first_stage_cost);
+    wdro_json_number(&json, "mean_recourse_cost", mean_recourse_cost(job));
+    wdro_json_number(&json, "price_of_robustness", price_of_robustness(job));
+    wdro_json_named_numbers(&json, "decision", job->model.problem.first, job->model.variable_names,
+                            result->decision);
+    wdro_json_number(&json, "radius", job->radius);
+    NumberText norm = wdro_number_text(result->norm); /* a string, since it may be inf */
+    wdro_json_string(&json, "norm", norm.text);
+    wdro_json_bool(&json, "radius_is_idle", result->radius_is_idle);
+    wdro_json_number(&json, "samples", job->table.samples.count);
+    wdro_json_number(&json, "skipped_rows", job->table.skipped);
+    wdro_json_number(&json, "iterations", result->iterations);
+    wdro_json_number(&json, "extreme_points", result->extreme_points);
+    if (job->worst.count > 0) {
+        wdro_json_bool(&json, "worst_case_attained", job->worst.attained);
+    } else if (job->options->worst_case) {
+        wdro_json_string(&json, "worst_case_attained", NULL);
+    }
+    wdro_json_number(&json, "seconds", job->seconds);
+    return json;
+}
+
+int conclude(const Job *job) {
+    explain_settings(job);
+    int code = explain_status(job, job->result.status, &job->result.diagnosis);
+    if (job->worst.count > 0 && !job->worst.attained) {
+        note(job->options,
+             "the worst case is approached but not attained: ever less mass moves ever farther; "
+             "'%s' has a distribution in the ball that is within the tolerance of it",
+             job->options->worst_case);
+    }
+    return write_result_files(job) != 0 ? EXIT_SYSTEM : code;
+}

@@ -1,0 +1,160 @@
+/* The decision, the worst case, the trace and the plot as files. */
+#define _POSIX_C_SOURCE 200809L
+
+#include "cli/report/result_files.h"
+
+#include "cli/console.h"
+#include "cli/report/tuning_report.h"
+#include "io/text/number.h"
+#include "io/write/output.h"
+
+#include <sys/stat.h>
+
+enum { RESULT_FILES = 5 };
+
+typedef struct {
+    const char *paths[RESULT_FILES]; /* NULL where not asked for */
+} Results;
+
+static Results results_of(const Options *options) {
+    return (Results){{options->save_decision, options->worst_case, options->trace, options->plot,
+                      options->output}};
+}
+
+static bool is_standard_output(const char *path) {
+    return path && (strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0);
+}
+
+bool output_is_taken(const Options *options) {
+    Results results = results_of(options);
+    bool taken = false;
+    for (int k = 0; k < RESULT_FILES; k++) {
+        taken = taken || is_standard_output(results.paths[k]);
+    }
+    return taken;
+}
+
+/* Whether writing `path` would destroy `other`. A device such as /dev/null loses nothing. */
+static bool replaces(const char *path, const char *other) {
+    struct stat status;
+    struct stat other_status;
+    if (!other || is_standard_output(path)) {
+        return false;
+    }
+    if (stat(path, &status) != 0) {
+        return strcmp(path, other) == 0;
+    }
+    return S_ISREG(status.st_mode) && stat(other, &other_status) == 0 &&
+           status.st_dev == other_status.st_dev && status.st_ino == other_status.st_ino;
+}
+
+static int check_result_file(const Options *options, const Results *results, int index) {
+    const char *path = results->paths[index];
+    for (int k = 0; k <= options->file_count; k++) {
+        if (replaces(path, k < options->file_count ? options->files[k] : options->decision)) {
+            return fail_usage(options->command, "'%s' is an input; write to another file", path);
+        }
+    }
+    for (int k = 0; k < index; k++) {
+        const char *other = results->paths[k];
+        if (replaces(path, other) || (is_standard_output(path) && is_standard_output(other))) {
+            return fail_usage(options->command, "two results would go to '%s'; name another file",
+                              path);
+        }
+    }
+    wdro_messages messages = console_messages();
+    return report_error(wdro_output_check(path, &messages), &messages);
+}
+
+int check_result_files(const Options *options) {
+    if (options->json && output_is_taken(options)) {
+        return fail_usage(options->command,
+                          "--json and a file cannot both go to standard output; name the file");
+    }
+    Results results = results_of(options);
+    int code = 0;
+    for (int k = 0; code == 0 && k < RESULT_FILES; k++) {
+        code = results.paths[k] ? check_result_file(options, &results, k) : 0;
+    }
+    return code;
+}
+
+int write_file(const char *path, wdro_error (*write)(FILE *file, const void *content),
+               const void *content) {
+    wdro_messages messages = console_messages();
+    Output output;
+    wdro_error error = wdro_output_open(&output, path, &messages);
+    if (error != WDRO_OK) {
+        return report_error(error, &messages);
+    }
+    if (write(output.file, content) != WDRO_OK) {
+        wdro_output_discard(&output);
+        return fail_memory();
+    }
+    return report_error(wdro_output_commit(&output, &messages), &messages);
+}
+
+static wdro_error write_decision(FILE *file, const void *content) {
+    const Job *job = content;
+    wdro_write_decision(file, &job->model, job->decision);
+    return WDRO_OK;
+}
+
+static wdro_error write_worst_case(FILE *file, const void *content) {
+    const Job *job = content;
+    wdro_samples atoms = {job->worst.count, job->worst.values, job->worst.weights};
+    wdro_write_samples(file, &job->model, &atoms, job->worst.sources);
+    return WDRO_OK;
+}
+
+static wdro_error write_trace(FILE *file, const void *content) {
+    const Watch *watch = &((const Job *)content)->watch;
+    fputs("iteration,lower_bound,upper_bound,seconds\n", file);
+    for (int k = 0; k < watch->seconds.count; k++) {
+        fprintf(file, "%.0f,%s,%s,%.6f\n", watch->iterations.items[k],
+                wdro_number_text(watch->lower_bounds.items[k]).text,
+                wdro_number_text(watch->upper_bounds.items[k]).text, watch->seconds.items[k]);
+    }
+    return watch->trace_failed ? WDRO_ERROR_MEMORY : WDRO_OK;
+}
+
+static wdro_error write_plot(FILE *file, const void *content) {
+    const Job *job = content;
+    if (job->options->command->bit == COMMAND_TUNE) {
+        draw_tuning(file, job);
+        return WDRO_OK;
+    }
+    const Watch *watch = &job->watch;
+    int count = watch->seconds.count;
+    const wdro_series series[] = {
+        {"upper bound", count, watch->iterations.items, watch->upper_bounds.items, NULL, false},
+        {"lower bound", count, watch->iterations.items, watch->lower_bounds.items, NULL, false}};
+    wdro_write_chart(file, &(wdro_chart){.title = job->model.file,
+                                         .x_label = "iteration",
+                                         .y_label = "objective",
+                                         .series_count = 2,
+                                         .series = series});
+    return watch->trace_failed ? WDRO_ERROR_MEMORY : WDRO_OK;
+}
+
+int write_result_files(const Job *job) {
+    const Options *options = job->options;
+    const struct {
+        const char *path;
+        wdro_error (*write)(FILE *file, const void *content);
+        const char *lacking; /* what there is none of, or NULL */
+    } files[] = {{options->save_decision, write_decision, job->result.decision ? NULL : "decision"},
+                 {options->worst_case, write_worst_case, job->worst.count ? NULL : "worst case"},
+                 {options->trace, write_trace, NULL},
+                 {options->plot, write_plot, NULL}};
+    int code = 0;
+    for (size_t k = 0; k < sizeof files / sizeof *files; k++) {
+        if (files[k].path && files[k].lacking) {
+            fail(WDRO_OK, "'%s' is not written, since no %s was found", files[k].path,
+                 files[k].lacking);
+        } else if (files[k].path && write_file(files[k].path, files[k].write, job) != 0) {
+            code = EXIT_SYSTEM;
+        }
+    }
+    return code;
+}

@@ -1,0 +1,72 @@
+/* The algebra of the second-order cone, and its Nesterov-Todd scaling, in each lane of a pack.
+ *
+ * With J = diag(1, -I), det a = a'J a. The scaling W maps z and s to one point, W z = W^-1 s, and
+ * W^2 = eta^2 (2 w w' - J) for a point w with det w = 1. Its inverse is dense, but splits into an
+ * arrow matrix and a term of rank one, both positive semidefinite:
+ *
+ *     eta^2 W^-2 = [ gamma    -beta w_1' ]  +  2 v v',      v = (v_0, -w_1),
+ *                  [ -beta w_1     I     ]
+ *
+ * where, with a = 1 + 2 |w_1|^2: beta = 2 w_0 / a, v_0 = beta |w_1|^2, gamma = beta v_0 + 1 / a.
+ * The arrow's entries stay below 2 however close to the boundary the iterates come. */
+#ifndef WDRO_CONE_KKT_NT_SCALING_H
+#define WDRO_CONE_KKT_NT_SCALING_H
+
+#include "cone/kkt/batch.h"
+
+/* One cone of a pack; its vectors start at its head. */
+typedef struct {
+    int head, size;
+    double *s, *z, *w;
+    double *nt; /* [NT_SCALARS] */
+} PackCone;
+
+WDRO_INLINE PackCone soc_at(const Pack *pack, int lanes, int k) {
+    int head = pack->part->cones[k].head;
+    return (PackCone){head,
+                      pack->part->cones[k].end - head,
+                      LANES_AT(pack->s, head),
+                      LANES_AT(pack->z, head),
+                      LANES_AT(pack->scaling, head),
+                      LANES_AT(pack->cone_scaling, NT_SCALARS * k)};
+}
+
+/* a_1'b_1 */
+WDRO_INLINE void soc_tail_dot(int lanes, int size, const double *a, const double *b, double *dot) {
+    pack_clear(lanes, 1, dot);
+    pack_dot(lanes, size - 1, LANES_AT(a, 1), LANES_AT(b, 1), dot);
+}
+
+/* The arrow part of W^-2 times a vector t: (head, weight t_1 - pull w_1). */
+typedef struct {
+    double head[PACK_WIDE], weight[PACK_WIDE], pull[PACK_WIDE];
+} ConeArrow;
+
+/* The arrow part of W^-2 times (factor t); `rank_one` gets v'(factor t). */
+WDRO_INLINE void soc_arrow(const PackCone *cone, int lanes, double factor, const double *t,
+                           ConeArrow *arrow, double *rank_one) {
+    double dot[PACK_WIDE];
+    soc_tail_dot(lanes, cone->size, cone->w, t, dot);
+    EACH_LANE {
+        double weight = factor * LANE(cone->nt, NT_WEIGHT), beta = LANE(cone->nt, NT_BETA);
+        arrow->head[lane] = weight * (LANE(cone->nt, NT_GAMMA) * t[lane] - beta * dot[lane]);
+        arrow->weight[lane] = weight;
+        arrow->pull[lane] = weight * beta * t[lane];
+        rank_one[lane] = factor * (LANE(cone->nt, NT_V0) * t[lane] - dot[lane]);
+    }
+}
+
+WDRO_INLINE void soc_arrow_item(const PackCone *cone, int lanes, const ConeArrow *arrow,
+                                const double *t, int i, double *item) {
+    if (i == 0) {
+        EACH_LANE {
+            item[lane] = arrow->head[lane];
+        }
+    } else {
+        EACH_LANE {
+            item[lane] = arrow->weight[lane] * LANE(t, i) - arrow->pull[lane] * LANE(cone->w, i);
+        }
+    }
+}
+
+#endif

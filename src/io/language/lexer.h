@@ -1,0 +1,74 @@
+/* The tokens of a model file, and where its statements end. */
+#ifndef WDRO_IO_LANGUAGE_LEXER_H
+#define WDRO_IO_LANGUAGE_LEXER_H
+
+#include "io/text/text.h"
+
+typedef enum {
+    TOKEN_BREAK = 0, /* the end of a statement's last line */
+    TOKEN_NAME,
+    TOKEN_NUMBER,
+    TOKEN_INFINITY,
+    TOKEN_FREE,
+    TOKEN_CLOSE,
+    /* A statement goes on after a line that ends in one of these. */
+    TOKEN_OPEN,
+    TOKEN_PLUS,
+    TOKEN_MINUS,
+    TOKEN_TIMES,
+    TOKEN_DIVIDE,
+    TOKEN_COMMA,
+    TOKEN_COLON,
+    TOKEN_AT_MOST,
+    TOKEN_AT_LEAST,
+    TOKEN_EQUAL,
+    /* Keywords, which start a line. */
+    TOKEN_FIRST,
+    TOKEN_SECOND,
+    TOKEN_UNCERTAIN,
+    TOKEN_MINIMIZE,
+    TOKEN_MAXIMIZE,
+    TOKEN_SUBJECT_TO,
+    TOKEN_BOUNDS,
+    TOKEN_END,
+    TOKEN_NO_MORE /* the end of the file, or a failure */
+} TokenKind;
+
+typedef struct {
+    TokenKind kind;
+    Span text;
+    wdro_position position;
+    double value; /* of a number */
+    bool starts_line;
+} Token;
+
+typedef struct {
+    Text text;
+    Span rest; /* of the current line */
+    Token token, previous;
+    int depth;         /* open parentheses */
+    bool joins_lines;  /* in the objective, only a keyword ends the statement */
+    bool wants_labels; /* among rows, "max: ..." is a label and not a keyword */
+} Lexer;
+
+static inline bool wdro_ends_statement(TokenKind kind) {
+    return kind == TOKEN_BREAK || kind >= TOKEN_FIRST;
+}
+
+static inline bool wdro_is_relation(TokenKind kind) {
+    return kind >= TOKEN_AT_MOST && kind <= TOKEN_EQUAL;
+}
+
+/* Moves to the next token. After a failure that is TOKEN_NO_MORE, so callers need not check. */
+void wdro_lexer_advance(Lexer *lexer);
+/* Advances if the token is of this kind. */
+bool wdro_lexer_accept(Lexer *lexer, TokenKind kind);
+/* Whether the current token is a word with a colon after it. */
+bool wdro_lexer_at_label(const Lexer *lexer);
+
+/* The longest name that starts the span; empty if none does. */
+Span wdro_name_at(Span span);
+/* Whether the word is a keyword, and so cannot be declared. */
+bool wdro_is_reserved(Span word);
+
+#endif

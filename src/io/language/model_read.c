@@ -1,0 +1,221 @@
+/* A model file's sections and declarations, and the wdro_model that they add up to. */
+#include "io/language/model_builder.h"
+
+#include <stdlib.h>
+
+static bool declare(ModelDraft *draft, TokenKind kind, int *count) {
+    Parser *parser = &draft->parser;
+    Text *text = &parser->lexer.text;
+    const Token *token = &parser->lexer.token;
+    bool word =
+        token->kind == TOKEN_NAME || token->kind == TOKEN_FREE || token->kind == TOKEN_INFINITY;
+    if (!word) {
+        return wdro_fail_expecting(parser, "a name (a letter, then letters, digits or '_')");
+    }
+    if (token->kind != TOKEN_NAME || wdro_is_reserved(token->text)) {
+        return wdro_text_fail_at(text, token->position, "'%.*s' is a keyword; choose another name",
+                                 WDRO_SHOW(token->text));
+    }
+    int earlier = wdro_names_find(&parser->names, token->text);
+    if (earlier != WDRO_NONE) {
+        return wdro_text_fail_at(
+            text, token->position, "'%.*s' is already declared (see line %d); declare it once",
+            WDRO_SHOW(token->text), parser->symbols.items[earlier].position.line);
+    }
+    if (*count == WDRO_MAX_DIMENSION) {
+        return wdro_text_fail_at(text, token->position,
+                                 "there are more than the limit of %d names of this kind",
+                                 WDRO_MAX_DIMENSION);
+    }
+    Symbol symbol = {.kind = kind, .index = (*count)++, .position = token->position};
+    symbol.lower = kind == TOKEN_UNCERTAIN ? -WDRO_INFINITY : 0;
+    symbol.upper = WDRO_INFINITY;
+    return wdro_text_allocated(text, WDRO_PUSH(parser->symbols, symbol) &&
+                                         wdro_names_add(&parser->names, token->text) != WDRO_NONE);
+}
+
+static bool read_declaration(ModelDraft *draft, TokenKind kind) {
+    Lexer *lexer = &draft->parser.lexer;
+    int *variables = kind == TOKEN_FIRST ? &draft->first : &draft->second;
+    while (!wdro_ends_statement(lexer->token.kind)) {
+        if (!declare(draft, kind, kind == TOKEN_UNCERTAIN ? &draft->parameters : variables)) {
+            return false;
+        }
+        wdro_lexer_advance(lexer);
+        wdro_lexer_accept(lexer, TOKEN_COMMA);
+    }
+    return true;
+}
+
+/* Reads a keyword, and the declaration or the objective that belongs to it. */
+static bool read_keyword(ModelDraft *draft, TokenKind *section) {
+    Lexer *lexer = &draft->parser.lexer;
+    TokenKind keyword = lexer->token.kind;
+    bool objective = keyword == TOKEN_MINIMIZE || keyword == TOKEN_MAXIMIZE;
+    if (objective && draft->has_objective) {
+        return wdro_text_fail_at(&lexer->text, lexer->token.position,
+                                 "this is a second objective; a model has one");
+    }
+    *section = keyword <= TOKEN_UNCERTAIN ? *section : keyword;
+    lexer->joins_lines = objective;
+    lexer->wants_labels = *section == TOKEN_SUBJECT_TO || *section == TOKEN_BOUNDS;
+    wdro_lexer_advance(lexer);
+    wdro_lexer_accept(lexer, TOKEN_COLON);
+    if (objective) {
+        draft->has_objective = true;
+        draft->maximize = keyword == TOKEN_MAXIMIZE;
+        return wdro_read_objective(draft);
+    }
+    return keyword > TOKEN_UNCERTAIN || read_declaration(draft, keyword);
+}
+
+static bool refuse_stray_line(Lexer *lexer) {
+    Suggestion suggestion = {.wanted = lexer->token.text};
+    wdro_suggest_keywords(&suggestion);
+    return wdro_text_fail_at(
+        &lexer->text, lexer->token.position, "expected a keyword, not '%.*s'%s",
+        WDRO_SHOW(lexer->token.text),
+        wdro_suggestion_text(&suggestion,
+                             "; a model file goes 'first', 'second', 'uncertain', "
+                             "'minimize', 'subject to', and a comment starts with '#'"));
+}
+
+static bool read_statements(ModelDraft *draft) {
+    Lexer *lexer = &draft->parser.lexer;
+    TokenKind section = TOKEN_FIRST;
+    lexer->rest = lexer->text.cursor.line;
+    wdro_lexer_advance(lexer);
+    if (lexer->token.kind == TOKEN_NO_MORE) {
+        return wdro_text_fail_at(&lexer->text, (wdro_position){1, 1},
+                                 "the file is empty; a model needs declarations and an objective");
+    }
+    for (bool read = true; read && lexer->token.kind != TOKEN_NO_MORE;) {
+        if (wdro_lexer_accept(lexer, TOKEN_BREAK)) {
+            continue;
+        }
+        if (section == TOKEN_END) {
+            read = wdro_text_fail_at(&lexer->text, lexer->token.position,
+                                     "text after 'end'; move it up, or make it a comment with '#'");
+        } else if (lexer->token.kind >= TOKEN_FIRST) {
+            read = read_keyword(draft, &section);
+        } else if (section == TOKEN_SUBJECT_TO) {
+            read = wdro_read_row(draft);
+        } else {
+            read = section == TOKEN_BOUNDS ? wdro_read_bound(draft) : refuse_stray_line(lexer);
+        }
+    }
+    return lexer->text.error == WDRO_OK;
+}
+
+static bool check_complete(ModelDraft *draft) {
+    Parser *parser = &draft->parser;
+    Text *text = &parser->lexer.text;
+    if (!draft->has_objective) {
+        return wdro_text_fail(text, NULL,
+                              "the model has no objective; add 'minimize' or 'maximize'");
+    }
+    if (draft->first + draft->second == 0) {
+        return wdro_text_fail(text, NULL,
+                              "the model has no variables; declare them with 'first' or 'second'");
+    }
+    if (draft->parameters == 0) {
+        return wdro_text_fail(text, NULL,
+                              "the model has no parameters; declare them with 'uncertain'");
+    }
+    for (int i = 0; i < parser->symbols.count; i++) {
+        const Symbol *symbol = &parser->symbols.items[i];
+        if (symbol->kind == TOKEN_UNCERTAIN && !symbol->used) {
+            wdro_warn(text->messages, text->name, symbol->position,
+                      "'%s' is in neither the objective nor a row", parser->names.list.items[i]);
+        }
+    }
+    return true;
+}
+
+static int final_index(const ModelDraft *draft, int number) {
+    if (number == WDRO_NONE) {
+        return WDRO_NONE;
+    }
+    const Symbol *symbol = &draft->parser.symbols.items[number];
+    return symbol->index + (symbol->kind == TOKEN_SECOND ? draft->first : 0);
+}
+
+/* Moves the variables, or else the parameters, from the symbol table into the model. */
+static bool move_symbols(ModelDraft *draft, bool parameters, wdro_model *model) {
+    int count = parameters ? draft->parameters : draft->first + draft->second;
+    char **names = WDRO_NEW(char *, count);
+    double *lower = WDRO_NEW(double, count);
+    double *upper = WDRO_NEW(double, count);
+    wdro_position *positions = WDRO_NEW(wdro_position, count);
+    *(parameters ? &model->parameter_names : &model->variable_names) = names;
+    *(parameters ? &model->problem.support_lower : &model->problem.lower) = lower;
+    *(parameters ? &model->problem.support_upper : &model->problem.upper) = upper;
+    *(parameters ? &model->parameter_positions : &model->variable_positions) = positions;
+    if (!names || !lower || !upper || !positions) {
+        return false;
+    }
+    for (int i = 0; i < draft->parser.symbols.count; i++) {
+        const Symbol *symbol = &draft->parser.symbols.items[i];
+        if ((symbol->kind == TOKEN_UNCERTAIN) == parameters) {
+            int index = final_index(draft, i);
+            names[index] = draft->parser.names.list.items[i];
+            draft->parser.names.list.items[i] = NULL;
+            lower[index] = symbol->lower;
+            upper[index] = symbol->upper;
+            positions[index] = symbol->position;
+        }
+    }
+    return true;
+}
+
+static bool move_labels(ModelDraft *draft, wdro_model *model) {
+    model->row_names = WDRO_NEW(char *, model->problem.rows);
+    for (int row = 0; model->row_names && row < model->problem.rows; row++) {
+        int label = draft->row_labels.items[row];
+        if (label != WDRO_NONE) {
+            model->row_names[row] = draft->labels.list.items[label];
+            draft->labels.list.items[label] = NULL;
+        }
+    }
+    return model->row_names != NULL;
+}
+
+static bool finish(ModelDraft *draft, wdro_model *model) {
+    for (int k = 0; k < draft->terms.count; k++) {
+        wdro_term *term = &draft->terms.items[k];
+        term->variable = final_index(draft, term->variable);
+        term->parameter = final_index(draft, term->parameter);
+    }
+    return move_symbols(draft, false, model) && move_symbols(draft, true, model) &&
+           move_labels(draft, model);
+}
+
+wdro_error wdro_read_model(const wdro_source *source, wdro_model *model, wdro_messages *messages) {
+    ModelDraft draft = {0};
+    Text *text = &draft.parser.lexer.text;
+    bool read = wdro_text_open(text, source, messages) && read_statements(&draft) &&
+                check_complete(&draft) &&
+                wdro_text_allocated(text, WDRO_RESERVE(draft.row_lower, 1) &&
+                                              WDRO_RESERVE(draft.row_upper, 1));
+    *model = (wdro_model){.problem = {.first = draft.first,
+                                      .second = draft.second,
+                                      .parameters = draft.parameters,
+                                      .rows = draft.row_labels.count,
+                                      .term_count = draft.terms.count,
+                                      .terms = draft.terms.items,
+                                      .row_lower = draft.row_lower.items,
+                                      .row_upper = draft.row_upper.items,
+                                      .maximize = draft.maximize},
+                          .file = source->name,
+                          .term_positions = draft.term_positions.items,
+                          .row_positions = draft.row_positions.items};
+    if (!read || !wdro_text_allocated(text, finish(&draft, model))) {
+        wdro_model_free(model);
+    }
+    free(draft.row_labels.items);
+    free(draft.parser.symbols.items);
+    free(draft.parser.stack.items);
+    wdro_names_free(&draft.labels);
+    wdro_names_free(&draft.parser.names);
+    return wdro_text_close(text);
+}

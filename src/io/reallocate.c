@@ -1,8 +1,0 @@
-/* The readers' one call to the system's allocator. */
-#include "io/memory.h"
-
-#include <stdlib.h>
-
-void *wdro_reallocate(void *block, size_t bytes) {
-    return realloc(block, bytes);
-}

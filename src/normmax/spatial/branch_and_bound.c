@@ -1,0 +1,361 @@
+/* The maximum of f over any polyhedron, by branch and bound on the ranges of t = C p.
+ *
+ * On a box of ranges the gain lies below its secants, so one LP bounds f there, and its solution is
+ * a candidate. A box whose bound beats the best candidate is narrowed, and then split where the
+ * secants are worst. The search is depth first, so that it holds only the current path and the
+ * simplex stays warm. */
+#include "normmax/proof.h"
+#include "normmax/spatial/secant.h"
+
+#define BRANCH_NARROWING 2.5
+/* An end this close to the LP's solution, as a share of the widest range, is not probed. */
+#define BRANCH_LEAST_ROOM 1e-8
+enum { BRANCH_STEPS_PER_AXIS = 16, BRANCH_TANGENTS = 8 };
+
+/* One split, or one narrowing, on the current path. */
+typedef struct {
+    int axis;
+    bool pending;    /* the other half is still to be searched */
+    bool took_upper; /* the half being searched */
+    double outer;    /* the end of the range that the split replaced */
+    double bound;    /* on both halves */
+} BranchStep;
+
+typedef struct {
+    Proof *proof;
+    Secants secants;
+    double *t;     /* [dimension] the axes at the last LP's solution */
+    int *row;      /* [dimension] each axis's row in the LP, once it is split; or WDRO_NONE */
+    int *identity; /* [columns] 0, 1, 2, ... */
+    bool *drop;    /* [rows + dimension] */
+    BranchStep *path;
+    int depth, capacity;
+} Branch;
+
+static Branch branch_carve(Arena *arena, NormShape shape) {
+    int d = shape.dimension;
+    Branch branch = {.capacity =
+                         BRANCH_STEPS_PER_AXIS * (wdro_min_int(d, shape.columns) + 1) + 2 * d};
+    branch.secants.axis = WDRO_TAKE(arena, int, d);
+    branch.secants.low = WDRO_TAKE(arena, double, d);
+    branch.secants.high = WDRO_TAKE(arena, double, d);
+    branch.secants.slopes = WDRO_TAKE(arena, double, d);
+    branch.secants.heights = WDRO_TAKE(arena, double, d);
+    branch.t = WDRO_TAKE(arena, double, d);
+    branch.row = WDRO_TAKE(arena, int, d);
+    branch.identity = WDRO_TAKE(arena, int, shape.columns);
+    branch.drop = WDRO_TAKE(arena, bool, shape.rows + d);
+    branch.path = WDRO_TAKE(arena, BranchStep, branch.capacity);
+    return branch;
+}
+
+void wdro_branch_measure(Arena *arena, NormShape shape) {
+    branch_carve(arena, shape);
+}
+
+static const double *branch_axis(const Branch *branch, int i) {
+    const NormMax *search = branch->proof->search;
+    return search->axes.rows + wdro_at(branch->secants.axis[i], search->columns);
+}
+
+/* Tells the LP the range of axis i. The ends of the whole range are implied by P and left out. */
+static void branch_impose(Branch *branch, int i) {
+    NormMax *search = branch->proof->search;
+    int n = search->columns;
+    int k = branch->secants.axis[i];
+    double size = wdro_max_abs(n, branch_axis(branch, i));
+    double low = branch->secants.low[i];
+    double high = branch->secants.high[i];
+    low = low > search->axes.low[k] ? low / size : -HUGE_VAL;
+    high = high < search->axes.high[k] ? high / size : HUGE_VAL;
+    if (branch->row[i] != WDRO_NONE) {
+        wdro_simplex_set_row_bounds(search->set.lp, branch->row[i], low, high);
+        return;
+    }
+    int count = 0;
+    for (int j = 0; j < n; j++) {
+        branch->identity[count] = j;
+        search->slope[count] = branch_axis(branch, i)[j] / size;
+        count += search->slope[count] != 0;
+    }
+    branch->row[i] = wdro_simplex_rows(search->set.lp);
+    wdro_simplex_add_row(search->set.lp, count, branch->identity, search->slope, low, high);
+}
+
+static void branch_remove_rows(const Branch *branch) {
+    const Polyhedron *set = &branch->proof->search->set;
+    int rows = wdro_simplex_rows(set->lp);
+    for (int i = 0; i < rows; i++) {
+        branch->drop[i] = i >= set->rows;
+    }
+    if (rows > set->rows) {
+        wdro_simplex_remove_rows(set->lp, branch->drop);
+    }
+}
+
+/* Maximizes the linear term plus the secants over the current box, into `trial`. */
+static wdro_status branch_solve(const Branch *branch) {
+    const Proof *proof = branch->proof;
+    const Secants *secants = &branch->secants;
+    NormMax *search = proof->search;
+    for (int j = 0; j < search->columns; j++) {
+        search->slope[j] =
+            wdro_proof_has_column(proof, j) ? wdro_linear_term(proof->objective, j) : 0;
+    }
+    wdro_fill(search->dimension, 0, search->gradient);
+    for (int i = 0; i < secants->count; i++) {
+        double slope = secants->rate * secants->slopes[i];
+        search->gradient[secants->axis[i]] = slope;
+        wdro_axpy(search->columns, slope, branch_axis(branch, i), search->slope);
+    }
+    double scale = wdro_slope_scale(search, proof->objective, search->gradient);
+    return wdro_polyhedron_solve(&search->set, search->slope, scale, search->trial);
+}
+
+/* A bound on f over the current box from one LP. `least` gets the value of its solution with the
+ * power in place of the line over it: no other line can give a lower bound than that. */
+static double branch_relax(Branch *branch, double *least) {
+    Proof *proof = branch->proof;
+    const Secants *secants = &branch->secants;
+    NormMax *search = proof->search;
+    wdro_status status = branch_solve(branch);
+    if (status == WDRO_UNBOUNDED) {
+        proof->status = status; /* far out, the secants have the gain's own slopes */
+    }
+    if (status != WDRO_OPTIMAL) {
+        return *least = status == WDRO_INFEASIBLE ? -HUGE_VAL : HUGE_VAL;
+    }
+    wdro_proof_offer(proof, search->trial);
+    for (int i = 0; i < secants->count; i++) {
+        branch->t[i] = wdro_dot(search->columns, branch_axis(branch, i), search->trial);
+    }
+    double sum = wdro_secants_sum(secants, branch->t);
+    double linear = wdro_proof_linear_value(proof, search->trial);
+    *least = linear + secants->factor * pow(wdro_max(sum, 0), secants->power);
+    /* Without a linear term, the largest sum is also the largest power. */
+    return proof->objective->linear ? linear + secants->base + secants->rate * sum : *least;
+}
+
+/* A bound on f over the current box, and where to split it. While another tangent to a concave
+ * power might close the box, its level is sought by bisection. */
+static double branch_bound_box(Branch *branch, SecantSplit *split) {
+    const Proof *proof = branch->proof;
+    Secants *secants = &branch->secants;
+    *split = (SecantSplit){wdro_secants_fit(secants), 0};
+    if (split->axis != WDRO_NONE) {
+        branch->t[split->axis] = 0;
+        return HUGE_VAL;
+    }
+    double bound = HUGE_VAL;
+    double least = -HUGE_VAL;
+    for (int tangent = 0; tangent < BRANCH_TANGENTS; tangent++) {
+        bound = wdro_min(bound, branch_relax(branch, &least));
+        if (bound <= proof->cutoff || least > proof->cutoff || secants->power >= 1) {
+            break;
+        }
+        wdro_secants_move_tangent(secants, branch->t);
+    }
+    if (isfinite(least)) {
+        *split = wdro_secants_split(secants, branch->t, least <= proof->cutoff);
+    }
+    return bound;
+}
+
+/* The end of its axis's range that a step has moved. */
+static double *branch_moved_end(const Branch *branch, const BranchStep *step) {
+    return (step->took_upper ? branch->secants.low : branch->secants.high) + step->axis;
+}
+
+static void branch_take_half(Branch *branch, BranchStep *step, double at) {
+    step->outer = *branch_moved_end(branch, step);
+    *branch_moved_end(branch, step) = at;
+    branch_impose(branch, step->axis);
+}
+
+/* The last step has no half left to search. If an earlier one with nothing pending since moved the
+ * same end, that one will restore it, and the last can go. */
+static void branch_shorten_path(Branch *branch) {
+    const BranchStep *last = &branch->path[branch->depth - 1];
+    for (int level = branch->depth - 2; level >= 0 && !branch->path[level].pending; level--) {
+        if (branch_moved_end(branch, &branch->path[level]) == branch_moved_end(branch, last)) {
+            branch->depth--;
+            return;
+        }
+    }
+}
+
+/* Starts with the half that holds the LP's solution, where better points are likelier. Deep down,
+ * leaves the half with the best point for last: the other closes quickly, and then the step need
+ * not be kept. */
+static void branch_divide(Branch *branch, SecantSplit split, double bound) {
+    const Proof *proof = branch->proof;
+    bool upper = branch->t[split.axis] > split.at;
+    if (branch->depth > branch->capacity / 4) {
+        upper = wdro_dot(proof->search->columns, branch_axis(branch, split.axis), proof->best) <
+                split.at;
+    }
+    BranchStep *step = &branch->path[branch->depth++];
+    *step = (BranchStep){split.axis, true, upper, 0, bound};
+    branch_take_half(branch, step, split.at);
+}
+
+/* Moves to the next half that is still to be searched; false if there is none. */
+static bool branch_backtrack(Branch *branch) {
+    for (; branch->depth > 0; branch->depth--) {
+        BranchStep *step = &branch->path[branch->depth - 1];
+        double at = *branch_moved_end(branch, step);
+        *branch_moved_end(branch, step) = step->outer;
+        if (step->pending) {
+            step->pending = false;
+            step->took_upper = !step->took_upper;
+            branch_take_half(branch, step, at);
+            branch_shorten_path(branch);
+            return true;
+        }
+        branch_impose(branch, step->axis);
+    }
+    return false;
+}
+
+/* A point that beats the cutoff does so under the secants too. So if the secants plus tilt t_i have
+ * the maximum M, that point has tilt t_i <= M - cutoff, and one end of axis i can move in. */
+static void branch_probe(Branch *branch, int i, double tilt, double bound) {
+    Secants *secants = &branch->secants;
+    double least;
+    secants->slopes[i] += tilt / secants->rate;
+    double tilted = branch_relax(branch, &least);
+    double at = (tilted - branch->proof->cutoff) / tilt;
+    if (secants->low[i] < at && at < secants->high[i]) {
+        BranchStep *step = &branch->path[branch->depth++];
+        *step = (BranchStep){i, false, tilt < 0, 0, bound};
+        branch_take_half(branch, step, at);
+        branch_shorten_path(branch);
+    }
+    wdro_secants_fit(secants);
+}
+
+/* Probes both ends of every axis. If the LP's solution stays put, each end comes BRANCH_NARROWING
+ * times closer to it. */
+static void branch_narrow(Branch *branch, double bound) {
+    const Secants *secants = &branch->secants;
+    double excess = bound - branch->proof->cutoff;
+    for (int side = 0; side < 2 * secants->count && branch->proof->status == WDRO_OPTIMAL; side++) {
+        int i = side / 2;
+        double sign = side % 2 ? -1 : 1;
+        double room = sign * ((side % 2 ? secants->low : secants->high)[i] - branch->t[i]);
+        if (isfinite(room) && room > BRANCH_LEAST_ROOM * secants->unit) {
+            branch_probe(branch, i, sign * BRANCH_NARROWING * excess / room, bound);
+        }
+    }
+}
+
+/* Narrowing repays its LPs where a linear term holds the solution in place, and the gain has no
+ * flat piece. It leaves half of the path for splits. */
+static bool branch_may_narrow(const Branch *branch) {
+    const NormObjective *objective = branch->proof->objective;
+    return objective->linear && objective->kind != GAIN_BOX &&
+           branch->depth + 2 * branch->secants.count <= branch->capacity / 2;
+}
+
+/* Returns the highest bound among the boxes that were closed or are left open. */
+static double branch_search(Branch *branch) {
+    Proof *proof = branch->proof;
+    double highest = -HUGE_VAL;
+    double last_excess = HUGE_VAL; /* of this box, before it was last narrowed */
+    for (bool open = true; open;) {
+        SecantSplit split;
+        double bound = branch_bound_box(branch, &split);
+        if (branch->depth > 0) {
+            bound = wdro_min(bound, branch->path[branch->depth - 1].bound);
+        }
+        bool halted = wdro_proof_halted(proof);
+        bool promising = bound > proof->cutoff && split.axis != WDRO_NONE && !halted;
+        if (promising && bound - proof->cutoff < last_excess / 2 && branch_may_narrow(branch)) {
+            last_excess = bound - proof->cutoff;
+            branch_narrow(branch, bound);
+            highest = wdro_max(highest, proof->cutoff);
+            open = proof->status != WDRO_UNBOUNDED;
+            continue;
+        }
+        last_excess = HUGE_VAL;
+        if (promising && branch->depth < branch->capacity) {
+            branch_divide(branch, split, bound);
+        } else {
+            highest = wdro_max(highest, bound);
+            open = !halted && branch_backtrack(branch);
+        }
+    }
+    for (int level = 0; level < branch->depth; level++) {
+        const BranchStep *step = &branch->path[level];
+        highest = step->pending ? wdro_max(highest, step->bound) : highest;
+    }
+    branch_remove_rows(branch);
+    return proof->status == WDRO_UNBOUNDED ? HUGE_VAL : highest;
+}
+
+/* Searches with the part's coordinates in [first, last) as the axes of an `exponent`-norm. */
+static double branch_on_axes(Proof *proof, int first, int last, double exponent) {
+    NormMax *search = proof->search;
+    const NormObjective *objective = proof->objective;
+    Arena arena = wdro_normmax_scratch(search);
+    Branch branch = branch_carve(&arena, search->shape);
+    Secants *secants = &branch.secants;
+    branch.proof = proof;
+    for (int k = first; k < last; k++) {
+        bool idle = objective->kind == GAIN_BOX && objective->up[k] + objective->down[k] == 0;
+        if (wdro_proof_has_coordinate(proof, k) && !idle) {
+            int i = secants->count++;
+            secants->axis[i] = k;
+            secants->low[i] = search->axes.low[k];
+            secants->high[i] = search->axes.high[k];
+            branch.row[i] = WDRO_NONE;
+        }
+    }
+    wdro_secants_begin(secants, objective, exponent);
+    return branch_search(&branch);
+}
+
+/* Whether the part's ranges are all finite. If f grows along a ray that shows otherwise, the proof
+ * ends with that ray. */
+static bool branch_has_bounded_image(Proof *proof) {
+    NormMax *search = proof->search;
+    const double *linear = proof->objective->linear;
+    bool bounded = true;
+    for (int side = 0; side < 2 * search->dimension; side++) {
+        int k = side / 2;
+        double end = side % 2 ? search->axes.high[k] : search->axes.low[k];
+        if (isfinite(end) || !wdro_proof_has_coordinate(proof, k)) {
+            continue;
+        }
+        bounded = false;
+        if (wdro_axes_maximize(search, k, copysign(1, end)) == WDRO_UNBOUNDED) {
+            double rise = linear ? wdro_dot(search->columns, linear, search->trial) : 0;
+            wdro_map_apply(search, search->trial, search->image);
+            if (wdro_objective_grows(search, proof->objective, rise, search->image)) {
+                proof->status = WDRO_UNBOUNDED;
+                break;
+            }
+        }
+    }
+    return bounded;
+}
+
+double wdro_branch_and_bound(Proof *proof) {
+    const NormObjective *objective = proof->objective;
+    int d = proof->search->dimension;
+    bool box = objective->kind == GAIN_BOX;
+    double q = box ? 1 : objective->exponent;
+    bool piecewise_linear = q == 1 && objective->kind != GAIN_SQUARE;
+    if (!wdro_axes_prepare(proof->search, q == 2 ? AXES_ROTATED : AXES_PLAIN, box) ||
+        (!piecewise_linear && !branch_has_bounded_image(proof))) {
+        return HUGE_VAL;
+    }
+    if (isfinite(q)) {
+        return branch_on_axes(proof, 0, d, q);
+    }
+    double highest = -HUGE_VAL; /* |t|_inf^2 is the largest t_k^2 */
+    for (int k = 0; k < d && proof->status != WDRO_UNBOUNDED; k++) {
+        highest = wdro_max(highest, branch_on_axes(proof, k, k + 1, 2));
+    }
+    return highest;
+}

@@ -1,0 +1,155 @@
+/* The cost of a given decision on given samples, and its statistics. */
+#include "robust/api/solver.h"
+
+/* In the model's units, or relative to the terms if those are larger: how far a decision, which may
+ * have been rounded, can miss a bound or a first-stage row. */
+#define EVALUATE_TOLERANCE 1e-6
+
+static bool lies_outside(double value, double lower, double upper, double size) {
+    double slack = EVALUATE_TOLERANCE * wdro_max(size, 1);
+    return value < lower - slack || value > upper + slack;
+}
+
+static bool mark_broken_rows(wdro_solver *solver) {
+    const Model *model = &solver->instance.model;
+    double *activities = model->units.sums;
+    double *sizes = model->units.masses;
+    bool any = false;
+    wdro_fill(model->first_rows, 0, activities);
+    wdro_fill(model->first_rows, 0, sizes);
+    for (int e = 0; e < model->first_entry_count; e++) {
+        const wdro_entry *entry = &model->first_entries[e];
+        activities[entry->row] += entry->value * solver->point[entry->column];
+        sizes[entry->row] += fabs(entry->value * solver->point[entry->column]);
+    }
+    for (int r = 0; r < solver->instance.problem.rows; r++) {
+        int at = model->position[r];
+        solver->broken[r] =
+            at >= model->rows && lies_outside(activities[at - model->rows], model->row_lower[at],
+                                              model->row_upper[at], sizes[at - model->rows]);
+        any = any || solver->broken[r];
+    }
+    return any;
+}
+
+wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
+                              wdro_diagnosis *diagnosis, wdro_fault *fault) {
+    const Model *model = &solver->instance.model;
+    *diagnosis = (wdro_diagnosis){WDRO_CAUSE_NONE, WDRO_NONE, WDRO_NONE, WDRO_NONE, NULL, NULL};
+    for (int j = model->first - 1; j >= 0; j--) {
+        if (!decision || !isfinite(decision[j])) {
+            wdro_fault found = wdro_fault_saying("the decision is missing or not finite");
+            found.variable = j;
+            return wdro_fail_with(fault, WDRO_ERROR_ARGUMENT, found);
+        }
+        double x = solver->point[j] = decision[j] / model->units.variable[j];
+        if (lies_outside(x, model->lower[j], model->upper[j], fabs(x))) {
+            diagnosis->cause = WDRO_CAUSE_BOUNDS;
+            diagnosis->variable = j;
+        }
+    }
+    solver->point[model->first] = 0;
+    solver->point[model->first + 1] = 1;
+    if (mark_broken_rows(solver) && !diagnosis->cause) {
+        diagnosis->cause = WDRO_CAUSE_FIRST_STAGE;
+    }
+    diagnosis->rows = diagnosis->cause ? solver->broken : NULL;
+    return WDRO_OK;
+}
+
+wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, int i,
+                             double *cost) {
+    const Model *model = &solver->instance.model;
+    RecourseWorker *worker = solver->recourse.workers;
+    for (int k = 0; k < model->parameters; k++) {
+        worker->sample[k] = samples->values[wdro_at(i, model->parameters) + (size_t)k];
+    }
+    worker->sample[model->parameters] = 1;
+    wdro_status status = wdro_solve_leniently(&solver->recourse, worker, NULL);
+    double value = status == WDRO_OPTIMAL
+                       ? wdro_first_stage_cost(model, solver->point) + worker->value
+                   : status == WDRO_INFEASIBLE ? WDRO_INFINITY
+                   : status == WDRO_UNBOUNDED  ? -WDRO_INFINITY
+                                               : NAN;
+    *cost = value * model->units.cost;
+    return status;
+}
+
+/* From the certificate that the worker holds. */
+static wdro_diagnosis diagnose_sample(wdro_solver *solver, wdro_status status, int i) {
+    const Model *model = &solver->instance.model;
+    const RecourseWorker *worker = solver->recourse.workers;
+    wdro_diagnosis diagnosis = {WDRO_CAUSE_NONE, i, WDRO_NONE, WDRO_NONE, NULL, NULL};
+    if (status == WDRO_INFEASIBLE) {
+        for (int r = 0; r < solver->instance.problem.rows; r++) {
+            solver->broken[r] =
+                model->is_second[r] && fabs(worker->dual[model->position[r]]) > 1e-9;
+        }
+        diagnosis.cause = WDRO_CAUSE_SAMPLE;
+        diagnosis.rows = solver->broken;
+    } else if (status == WDRO_UNBOUNDED) {
+        wdro_fill(model->first, 0, solver->runaway);
+        wdro_recourse_ray(&solver->recourse, worker, solver->runaway + model->first);
+        for (int j = 0; j < model->first + model->second; j++) {
+            solver->runaway[j] *= model->units.variable[j];
+        }
+        diagnosis.cause = WDRO_CAUSE_DIRECTION;
+        diagnosis.direction = solver->runaway;
+    }
+    return diagnosis;
+}
+
+static void evaluate_samples(wdro_solver *solver, const wdro_samples *samples, double *costs,
+                             wdro_evaluation *evaluation) {
+    const wdro_settings *settings = &solver->instance.settings;
+    Stop stop = wdro_stop_after(&settings->monitor, settings->time_limit);
+    double total = wdro_total_weight(samples, (Selection){0});
+    Average average = {0};
+    wdro_recourse_set_decision(&solver->recourse, solver->point);
+    for (int i = 0; i < samples->count; i++) {
+        double cost = NAN;
+        if (evaluation->status != WDRO_LIMIT && i % 256 == 255 && wdro_should_stop(&stop)) {
+            evaluation->status = WDRO_LIMIT;
+        }
+        wdro_status status = evaluation->status == WDRO_LIMIT
+                                 ? WDRO_LIMIT
+                                 : wdro_sample_cost(solver, samples, i, &cost);
+        double weight = wdro_selected_weight(samples, (Selection){0}, i) / total;
+        if (costs) {
+            costs[i] = cost;
+        }
+        if (weight > 0 && status == WDRO_OPTIMAL) {
+            wdro_average_in(&average, weight, cost);
+        } else if (weight > 0 && evaluation->status == WDRO_OPTIMAL) {
+            evaluation->status = status;
+            evaluation->diagnosis = diagnose_sample(solver, status, i);
+        }
+        evaluation->infeasible += weight > 0 && status == WDRO_INFEASIBLE;
+        evaluation->unbounded += weight > 0 && status == WDRO_UNBOUNDED;
+    }
+    evaluation->mean = evaluation->status == WDRO_LIMIT ? NAN : wdro_average_mean(&average);
+    evaluation->standard_error =
+        evaluation->status == WDRO_LIMIT ? NAN : wdro_standard_error(&average);
+}
+
+wdro_error wdro_evaluate(wdro_solver *solver, const double *decision, const wdro_samples *samples,
+                         double *costs, wdro_evaluation *evaluation, wdro_fault *fault) {
+    if (!solver || !evaluation) {
+        return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver or the evaluation is NULL");
+    }
+    const Instance *instance = &solver->instance;
+    wdro_error error = wdro_check_samples(&instance->problem, samples, false, fault);
+    if (!error && instance->samples.count == 0) {
+        wdro_compile_for(solver, samples);
+    }
+    error = error ? error : wdro_take_decision(solver, decision, &evaluation->diagnosis, fault);
+    if (error) {
+        return error;
+    }
+    evaluation->status = evaluation->diagnosis.cause ? WDRO_INFEASIBLE : WDRO_OPTIMAL;
+    evaluation->infeasible = evaluation->unbounded = 0;
+    evaluation->first_stage_cost =
+        wdro_first_stage_cost(&instance->model, solver->point) * instance->model.units.cost + 0.0;
+    evaluate_samples(solver, samples, costs, evaluation);
+    return WDRO_OK;
+}

@@ -1,0 +1,228 @@
+/* Checks the settings, lays a solver out in its buffer, and gives it samples and a radius. */
+#include "base/build.h"
+#include "robust/api/solver.h"
+
+enum { SETUP_MAX_THREADS = 1024 };
+
+wdro_settings wdro_default_settings(void) {
+    return (wdro_settings){
+        .norm = 2, .order = 1, .tolerance = 1e-7, .time_limit = WDRO_INFINITY, .threads = 1};
+}
+
+static const char *settings_defect(const wdro_problem *problem, const wdro_settings *settings) {
+    if (!(settings->radius >= 0 && isfinite(settings->radius))) {
+        return "the radius must be a finite number that is not negative";
+    }
+    if (!(settings->norm >= 1)) {
+        return "the norm must be at least 1";
+    }
+    if (settings->order != 1 && settings->order != 2 && settings->order != WDRO_INFINITY) {
+        return "the order must be 1, 2 or infinite";
+    }
+    if ((unsigned)settings->method > WDRO_METHOD_MOMENT ||
+        (unsigned)settings->norm_max > WDRO_NORM_MAX_ADMM) {
+        return "the method or the norm maximizer is unknown";
+    }
+    if (settings->threads < 1 || settings->threads > SETUP_MAX_THREADS) {
+        return "the number of threads must be from 1 to 1024";
+    }
+    if (settings->max_cuts < 0 || settings->max_vertices < 0 || settings->extreme_point_count < 0) {
+        return "a pool's size or the number of extreme points is negative";
+    }
+    if (settings->extreme_point_count > 0 &&
+        (!settings->extreme_points || settings->norm_max != WDRO_NORM_MAX_ENUMERATE)) {
+        return "extreme points need their array, and WDRO_NORM_MAX_ENUMERATE";
+    }
+    for (size_t e = 0; e < wdro_at(settings->extreme_point_count, problem->rows); e++) {
+        if (!isfinite(settings->extreme_points[e])) {
+            return "an extreme point is not finite";
+        }
+    }
+    return NULL;
+}
+
+static wdro_error check_settings(const Instance *instance, const wdro_settings *settings,
+                                 wdro_fault *fault) {
+    const char *defect = settings_defect(&instance->problem, settings);
+    if (defect) {
+        return wdro_fail(fault, WDRO_ERROR_ARGUMENT, defect);
+    }
+    if (!WDRO_FULL_BUILD && settings->norm_max != WDRO_NORM_MAX_AUTO) {
+        return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED, "WDRO_SMALL has only WDRO_NORM_MAX_AUTO");
+    }
+    wdro_error error = wdro_check_limits(settings->tolerance, settings->max_iterations,
+                                         settings->time_limit, &settings->monitor, fault);
+    return error ? error
+                 : wdro_check_ambiguity(&instance->problem, &instance->census, settings, fault);
+}
+
+static wdro_error check_instance(Instance *instance, const wdro_problem *problem, int max_samples,
+                                 const wdro_settings *settings, wdro_fault *fault) {
+    wdro_error error = wdro_take_census(problem, &instance->census, fault);
+    if (error) {
+        return error;
+    }
+    if (max_samples < 1) {
+        return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "there must be room for at least one sample");
+    }
+    instance->problem = *problem;
+    instance->settings = settings ? *settings : wdro_default_settings();
+    return check_settings(instance, &instance->settings, fault);
+}
+
+static bool allows_positive_radii(const Instance *instance) {
+    wdro_settings settings = instance->settings;
+    settings.radius = 1;
+    return instance->problem.parameters > 0 &&
+           wdro_check_ambiguity(&instance->problem, &instance->census, &settings, NULL) == WDRO_OK;
+}
+
+/* While measuring there is no room for the sides themselves, so they stand in `spare`. */
+typedef union {
+    CostSide costs;
+    struct {
+        RowSide rows;
+        Corollary corollary;
+    } uncertain_rows;
+} SpareSides;
+
+static void carve_side(wdro_solver *solver, Arena *arena) {
+    const Instance *instance = &solver->instance;
+    bool robust = allows_positive_radii(instance);
+    SpareSides spare;
+    if (instance->census.uncertain_row_term == WDRO_NONE) {
+        wdro_recourse_carve(&solver->recourse, arena, instance, 1);
+        solver->costs = WDRO_TAKE(arena, CostSide, 1);
+        wdro_cost_side_carve(solver->costs ? solver->costs : &spare.costs, arena, instance, robust);
+        return;
+    }
+    wdro_recourse_carve(&solver->recourse, arena, instance, instance->settings.threads);
+    solver->rows = WDRO_TAKE(arena, RowSide, 1);
+    RowSide *rows = solver->rows ? solver->rows : &spare.uncertain_rows.rows;
+    wdro_row_side_carve(rows, arena, instance, &solver->recourse, robust);
+    if (WDRO_FULL_BUILD && robust && instance->settings.norm_max == WDRO_NORM_MAX_ENUMERATE &&
+        wdro_uses_lipschitz(&instance->ambiguity)) {
+        solver->corollary = WDRO_TAKE(arena, Corollary, 1);
+        wdro_corollary_carve(solver->corollary ? solver->corollary
+                                               : &spare.uncertain_rows.corollary,
+                             arena, &rows->duals);
+    }
+}
+
+static void carve_solver(wdro_solver *solver, Arena *arena, int max_samples) {
+    Instance *instance = &solver->instance;
+    const wdro_problem *problem = &instance->problem;
+    wdro_model_carve(&instance->model, arena, problem, &instance->census);
+    wdro_sample_set_carve(&instance->samples, arena, problem->parameters, max_samples);
+    wdro_ambiguity_carve(&instance->ambiguity, arena, problem, &instance->settings);
+    wdro_answer_carve(&solver->answer, arena, problem);
+    wdro_nominal_carve(&solver->nominal, arena, instance);
+    carve_side(solver, arena);
+    solver->tune.fold = WDRO_TAKE(arena, unsigned char, max_samples);
+    solver->tune.saa_costs = WDRO_TAKE(arena, double, max_samples);
+    solver->decision = WDRO_TAKE(arena, double, problem->first);
+    solver->direction = WDRO_TAKE(arena, double, problem->first + problem->second);
+    solver->involved = WDRO_TAKE(arena, bool, problem->rows);
+    solver->runaway = WDRO_TAKE(arena, double, problem->first + problem->second);
+    solver->broken = WDRO_TAKE(arena, bool, problem->rows);
+    solver->point = WDRO_TAKE(arena, double, problem->first + 2);
+}
+
+wdro_error wdro_workspace_size(const wdro_problem *problem, int max_samples,
+                               const wdro_settings *settings, size_t *bytes, wdro_fault *fault) {
+    if (!bytes) {
+        return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "there is no place for the size");
+    }
+    wdro_solver solver = {0};
+    wdro_error error = check_instance(&solver.instance, problem, max_samples, settings, fault);
+    if (error) {
+        return error;
+    }
+    Arena arena = wdro_arena_measuring();
+    wdro_arena_take(&arena, 1, sizeof solver);
+    carve_solver(&solver, &arena, max_samples);
+    if (arena.exhausted) {
+        return wdro_fail(fault, WDRO_ERROR_MEMORY, "the problem is too large for this machine");
+    }
+    *bytes = wdro_arena_bytes(&arena);
+    return WDRO_OK;
+}
+
+wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_settings *settings,
+                      void *buffer, size_t bytes, wdro_solver **solver, wdro_fault *fault) {
+    if (!solver) {
+        return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "there is no place for the solver");
+    }
+    *solver = NULL;
+    size_t needed = 0;
+    wdro_error error = wdro_workspace_size(problem, max_samples, settings, &needed, fault);
+    if (error) {
+        return error;
+    }
+    if (!buffer || bytes < needed) {
+        return wdro_fail(fault, WDRO_ERROR_BUFFER,
+                         "the buffer is smaller than wdro_workspace_size says");
+    }
+    Arena arena = wdro_arena_over(buffer, bytes);
+    wdro_solver *built = WDRO_TAKE(&arena, wdro_solver, 1);
+    *built = (wdro_solver){0};
+    check_instance(&built->instance, problem, max_samples, settings, NULL);
+    carve_solver(built, &arena, max_samples);
+    *solver = built;
+    return WDRO_OK;
+}
+
+void wdro_compile_for(wdro_solver *solver, const wdro_samples *samples) {
+    Instance *instance = &solver->instance;
+    Units *units = &instance->model.units;
+    double *sizes = solver->recourse.workers->sample;
+    Stop stop = wdro_stop_after(&instance->settings.monitor, instance->settings.time_limit);
+    wdro_measure_parameters(samples, instance->problem.parameters, instance->samples.mean, sizes);
+    wdro_choose_units(units, &instance->problem, sizes);
+    wdro_model_compile(&instance->model, &instance->problem, VIEW_ORIGINAL);
+    const double *solution = wdro_nominal_optimum(&solver->nominal, instance, &stop);
+    if (solution && wdro_refine_units(units, &instance->problem, sizes, solution)) {
+        wdro_model_compile(&instance->model, &instance->problem, VIEW_ORIGINAL);
+    }
+    wdro_recourse_load(&solver->recourse);
+}
+
+void wdro_load_samples(wdro_solver *solver, const wdro_samples *samples, Selection selection) {
+    wdro_compile_for(solver, samples);
+    wdro_sample_set_load(&solver->instance.samples, samples, selection);
+    solver->resumable = solver->solved = false;
+}
+
+wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples *samples,
+                                  wdro_fault *fault) {
+    if (!solver) {
+        return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver is NULL");
+    }
+    if (samples && samples->count > solver->instance.samples.capacity) {
+        return wdro_fail(fault, WDRO_ERROR_BUFFER,
+                         "there are more samples than the solver was set up for");
+    }
+    return wdro_check_samples(&solver->instance.problem, samples, true, fault);
+}
+
+wdro_error wdro_set_samples(wdro_solver *solver, const wdro_samples *samples, wdro_fault *fault) {
+    wdro_error error = wdro_check_own_samples(solver, samples, fault);
+    if (!error) {
+        wdro_load_samples(solver, samples, (Selection){0});
+    }
+    return error;
+}
+
+wdro_error wdro_set_radius(wdro_solver *solver, double radius, wdro_fault *fault) {
+    if (!solver) {
+        return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver is NULL");
+    }
+    wdro_settings settings = solver->instance.settings;
+    settings.radius = radius;
+    wdro_error error = check_settings(&solver->instance, &settings, fault);
+    if (!error) {
+        solver->solved = solver->solved && radius == solver->instance.settings.radius;
+        solver->instance.settings.radius = radius;
+    }
+    return error;
+}

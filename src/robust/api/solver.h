@@ -1,0 +1,62 @@
+/* What a solver holds. Of the two sides, only the one that its problem needs is carved. */
+#ifndef WDRO_ROBUST_API_SOLVER_H
+#define WDRO_ROBUST_API_SOLVER_H
+
+#include "base/statistics.h"
+#include "robust/conic/conic.h"
+#include "robust/decomposition/all_vertices.h"
+#include "robust/decomposition/decomposition.h"
+
+/* What wdro_tune keeps while it runs. */
+typedef struct {
+    unsigned char *fold; /* [samples] */
+    double *saa_costs;   /* [samples] held out, at radius 0 */
+} TuneStorage;
+
+struct wdro_solver {
+    Instance instance;
+    Answer answer;
+    Nominal nominal;
+    Recourse recourse;
+    CostSide *costs;
+    RowSide *rows;
+    Corollary *corollary; /* with WDRO_NORM_MAX_ENUMERATE at order 1 without bounds */
+    TuneStorage tune;
+    bool resumable; /* the side holds the optimum at a positive radius, for these samples */
+    bool solved;    /* and that radius is the current one */
+    /* A result's arrays, in the problem's units and order. */
+    double *decision, *direction;
+    bool *involved;
+    /* An evaluation's. */
+    double *runaway;
+    bool *broken;
+    double *point;    /* scratch for a point */
+    void *allocation; /* from wdro_create */
+};
+
+/* Chooses units to suit these samples, and compiles the model in them. */
+void wdro_compile_for(wdro_solver *solver, const wdro_samples *samples);
+
+/* Whether the solver can take these samples as its own. */
+wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples *samples,
+                                  wdro_fault *fault);
+
+/* The samples must have been checked. */
+void wdro_load_samples(wdro_solver *solver, const wdro_samples *samples, Selection selection);
+
+/* wdro_solve, under the stop that the instance has. It leaves its outcome in the answer. */
+wdro_error wdro_find_optimum(wdro_solver *solver, wdro_fault *fault);
+
+/* After a run that ended without an optimum: settles whether that is so, and why. */
+void wdro_diagnose_rows(wdro_solver *solver, bool fixed);
+
+/* solver->point = the decision as a point. If it breaks a bound or a first-stage row, the diagnosis
+ * says which, with solver->broken as its rows. */
+wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
+                              wdro_diagnosis *diagnosis, wdro_fault *fault);
+
+/* The total cost of solver->point at sample i, in the problem's units; infinite if the second stage
+ * has no optimum. wdro_recourse_set_decision must have been called. */
+wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, int i, double *cost);
+
+#endif

@@ -1,0 +1,248 @@
+/* Chooses the radius by k-fold cross-validation. Each fold is solved for rising radii, so that each
+ * solve starts from the last. */
+#include "base/random.h"
+#include "robust/api/solver.h"
+
+enum { TUNE_DEFAULT_RADII = 11 };
+
+typedef struct {
+    wdro_solver *solver;
+    const wdro_samples *samples;
+    wdro_tuning *tuning;
+    double total_weight;
+    Average costs[WDRO_MAX_RADII], gains[WDRO_MAX_RADII]; /* at each radius */
+} Tuner;
+
+wdro_tune_settings wdro_default_tune_settings(void) {
+    return (wdro_tune_settings){.folds = 5, .seed = 1};
+}
+
+static int count_weighted(const wdro_samples *samples) {
+    int count = 0;
+    for (int i = 0; i < samples->count; i++) {
+        count += wdro_selected_weight(samples, (Selection){0}, i) > 0;
+    }
+    return count;
+}
+
+static const char *tune_defect(const wdro_samples *samples, const wdro_tune_settings *settings) {
+    if (settings->folds < 2 || settings->folds > WDRO_MAX_FOLDS) {
+        return "the number of folds must be from 2 to 64";
+    }
+    if (count_weighted(samples) < 2) {
+        return "choosing a radius takes at least two samples of positive weight";
+    }
+    if (settings->radius_count < 0 || settings->radius_count >= WDRO_MAX_RADII ||
+        (settings->radius_count > 0 && !settings->radii)) {
+        return "there must be from 0 to 63 radii, and their array";
+    }
+    for (int r = 0; r < settings->radius_count; r++) {
+        if (!(settings->radii[r] >= 0 && isfinite(settings->radii[r]))) {
+            return "a radius is negative or not finite";
+        }
+    }
+    return NULL;
+}
+
+/* Keeps the points sorted and distinct. */
+static void insert_radius(wdro_tuning *tuning, double radius) {
+    int at = 0;
+    while (at < tuning->count && tuning->points[at].radius < radius) {
+        at++;
+    }
+    if (at < tuning->count && tuning->points[at].radius == radius) {
+        return;
+    }
+    for (int p = tuning->count++; p > at; p--) {
+        tuning->points[p] = tuning->points[p - 1];
+    }
+    tuning->points[at] = (wdro_tune_point){.radius = radius + 0.0, .status = WDRO_OPTIMAL};
+}
+
+/* How far a typical sample is from the mean, in the ambiguity set's own measure. */
+static double sample_spread(wdro_solver *solver) {
+    const Instance *instance = &solver->instance;
+    double *deviations = solver->recourse.workers->sample;
+    bool standardized = instance->settings.standardize || instance->ambiguity.root;
+    for (int k = 0; k < instance->samples.parameters; k++) {
+        double deviation = instance->samples.deviation[k];
+        deviations[k] = standardized ? deviation > 0 : deviation;
+    }
+    double spread = wdro_norm(instance->samples.parameters, deviations, instance->settings.norm);
+    return spread > 0 ? spread : 1;
+}
+
+/* The round numbers 1, 2, 5, 10, ... from about a thousandth of the spread to the spread or more.
+ */
+static void insert_default_radii(wdro_tuning *tuning, double spread) {
+    static const double digits[] = {1, 2, 5};
+    int last = (int)ceil(3 * log10(spread) - 1e-9);
+    for (int step = last - TUNE_DEFAULT_RADII + 1; step <= last; step++) {
+        int decade = (int)floor(step / 3.0);
+        double digit = digits[step - 3 * decade];
+        insert_radius(tuning, decade < 0 ? digit / pow(10, -decade) : digit * pow(10, decade));
+    }
+}
+
+/* Equal shares of the samples with weight, in runs; then shuffled (Fisher and Yates), unless they
+ * are to be contiguous. A sample without weight counts in no fold. */
+static void assign_folds(const Tuner *tuner, const wdro_tune_settings *settings) {
+    unsigned char *fold = tuner->solver->tune.fold;
+    int count = tuner->solver->instance.samples.count;
+    const int *sources = tuner->solver->instance.samples.sources;
+    Random random = {settings->seed};
+    for (int i = 0; i < tuner->samples->count; i++) {
+        fold[i] = 0;
+    }
+    for (int i = 0; i < count; i++) {
+        int other = settings->contiguous ? i : wdro_random_below(&random, i + 1);
+        fold[sources[i]] = fold[sources[other]];
+        fold[sources[other]] = (unsigned char)((int64_t)i * tuner->tuning->folds / count);
+    }
+}
+
+/* Costs the solver's decision on the held-out samples. */
+static void score_fold(Tuner *tuner, Selection held_out, int index) {
+    wdro_solver *solver = tuner->solver;
+    wdro_tune_point *point = &tuner->tuning->points[index];
+    Average *costs = &tuner->costs[index];
+    Average *gains = &tuner->gains[index];
+    double sense = solver->instance.problem.maximize ? -1 : 1;
+    wdro_copy(wdro_point_size(&solver->instance.model), solver->answer.point, solver->point);
+    wdro_recourse_set_decision(&solver->recourse, solver->point);
+    for (int i = 0; i < tuner->samples->count; i++) {
+        double weight = wdro_selected_weight(tuner->samples, held_out, i) / tuner->total_weight;
+        double cost = NAN;
+        wdro_status status =
+            weight > 0 ? wdro_sample_cost(solver, tuner->samples, i, &cost) : WDRO_OPTIMAL;
+        point->infeasible += status == WDRO_INFEASIBLE;
+        point->status =
+            status == WDRO_OPTIMAL || status == WDRO_INFEASIBLE ? point->status : status;
+        if (weight > 0 && index == 0) {
+            solver->tune.saa_costs[i] = cost;
+        }
+        if (isfinite(cost)) {
+            wdro_average_in(costs, weight, cost);
+        }
+        if (isfinite(cost) && isfinite(solver->tune.saa_costs[i])) {
+            double gain = sense * (solver->tune.saa_costs[i] - cost);
+            wdro_average_in(gains, weight, fabs(gain) > 1e-12 * fabs(cost) ? gain : 0);
+        }
+    }
+}
+
+static wdro_error run_fold(Tuner *tuner, int fold, const wdro_tune_settings *settings,
+                           wdro_fault *fault) {
+    wdro_solver *solver = tuner->solver;
+    wdro_tuning *tuning = tuner->tuning;
+    wdro_load_samples(solver, tuner->samples, (Selection){solver->tune.fold, fold, true});
+    for (int p = 0; p < tuning->count; p++) {
+        wdro_tune_point *point = &tuning->points[p];
+        if (point->status == WDRO_OPTIMAL) {
+            solver->instance.settings.radius = point->radius;
+            wdro_error error = wdro_find_optimum(solver, fault);
+            if (error) {
+                return error;
+            }
+            point->status = solver->solved ? WDRO_OPTIMAL : solver->answer.status;
+        }
+        if (point->status == WDRO_OPTIMAL) {
+            score_fold(tuner, (Selection){solver->tune.fold, fold, false}, p);
+        }
+        if (settings->progress) {
+            settings->progress(solver->instance.settings.monitor.context,
+                               fold * tuning->count + p + 1, tuning->folds * tuning->count);
+        }
+    }
+    return WDRO_OK;
+}
+
+/* An infeasible sample outweighs any cost. Differences within the solves' accuracy are ties. */
+static bool is_better(const wdro_solver *solver, const wdro_tune_point *point,
+                      const wdro_tune_point *best) {
+    double sense = solver->instance.problem.maximize ? -1 : 1;
+    double tie = 10 * solver->instance.settings.tolerance * fabs(best->cost);
+    return point->infeasible != best->infeasible ? point->infeasible < best->infeasible
+                                                 : sense * (best->cost - point->cost) > tie;
+}
+
+static void choose_radius(const Tuner *tuner) {
+    wdro_tuning *tuning = tuner->tuning;
+    const Average nothing = {0};
+    for (int p = 0; p < tuning->count; p++) {
+        wdro_tune_point *point = &tuning->points[p];
+        bool valid = point->status == WDRO_OPTIMAL;
+        bool compared = valid && tuning->points[0].status == WDRO_OPTIMAL;
+        const Average *costs = valid ? &tuner->costs[p] : &nothing;
+        const Average *gains = compared ? &tuner->gains[p] : &nothing;
+        point->cost = wdro_average_mean(costs);
+        point->standard_error = wdro_standard_error(costs);
+        point->gain = wdro_average_mean(gains);
+        point->gain_error = wdro_standard_error(gains);
+        if (valid && (tuning->chosen == WDRO_NONE ||
+                      is_better(tuner->solver, point, &tuning->points[tuning->chosen]))) {
+            tuning->chosen = p;
+        }
+    }
+}
+
+static wdro_error cross_validate(Tuner *tuner, const wdro_tune_settings *settings,
+                                 wdro_fault *fault) {
+    wdro_solver *solver = tuner->solver;
+    Instance *instance = &solver->instance;
+    wdro_fill(tuner->samples->count, NAN, solver->tune.saa_costs);
+    assign_folds(tuner, settings);
+    instance->stop = wdro_stop_after(&instance->settings.monitor, instance->settings.time_limit);
+    /* The monitor's progress is that of one solve, which these are not. */
+    wdro_monitor monitor = instance->settings.monitor;
+    instance->settings.monitor.progress = NULL;
+    wdro_error error = WDRO_OK;
+    for (int fold = 0; fold < tuner->tuning->folds && !error; fold++) {
+        error = run_fold(tuner, fold, settings, fault);
+    }
+    instance->settings.monitor = monitor;
+    return error;
+}
+
+wdro_error wdro_tune(wdro_solver *solver, const wdro_samples *samples,
+                     const wdro_tune_settings *settings, wdro_tuning *tuning, wdro_fault *fault) {
+    wdro_tune_settings defaults = wdro_default_tune_settings();
+    settings = settings ? settings : &defaults;
+    wdro_error error = wdro_check_own_samples(solver, samples, fault);
+    if (error) {
+        return error;
+    }
+    const char *defect =
+        tuning ? tune_defect(samples, settings) : "there is no place for the result";
+    if (defect) {
+        return wdro_fail(fault, WDRO_ERROR_ARGUMENT, defect);
+    }
+    double radius = solver->instance.settings.radius;
+    error = wdro_set_radius(solver, 1, fault);
+    if (error) {
+        return error;
+    }
+    wdro_load_samples(solver, samples, (Selection){0});
+    tuning->count = 0;
+    tuning->chosen = WDRO_NONE;
+    tuning->folds = wdro_min_int(settings->folds, solver->instance.samples.count);
+    insert_radius(tuning, 0);
+    for (int r = 0; r < settings->radius_count; r++) {
+        insert_radius(tuning, settings->radii[r]);
+    }
+    if (settings->radius_count == 0) {
+        insert_default_radii(tuning, sample_spread(solver));
+    }
+    Tuner tuner = {.solver = solver,
+                   .samples = samples,
+                   .tuning = tuning,
+                   .total_weight = wdro_total_weight(samples, (Selection){0})};
+    error = cross_validate(&tuner, settings, fault);
+    if (!error) {
+        choose_radius(&tuner);
+    }
+    wdro_load_samples(solver, samples, (Selection){0});
+    solver->instance.settings.radius =
+        tuning->chosen == WDRO_NONE ? radius : tuning->points[tuning->chosen].radius;
+    return error;
+}

@@ -1,0 +1,207 @@
+/* At the optimal price lambda, each sample makes its best response, and the budget is just used up.
+ *
+ * The responses jump as lambda passes that price, so they are taken from slightly above it and then
+ * switched, one sample after another, to those from slightly below. At order 1, lambda cannot fall
+ * below the slope of a move without end, and budget that is left goes into that move. The second
+ * stage has that slope only far out, unless its vertex is already optimal at some atom. In that
+ * case the supremum is attained; otherwise a small mass is sent far. */
+#include "robust/decomposition/worst_case.h"
+
+enum { WORST_MAX_PRICES = 200 };
+
+typedef struct {
+    RowSide *side;
+    const Instance *instance;
+    wdro_distribution *worst;
+    double allowance; /* what each of the approximations may lose */
+} Atoms;
+
+static double *atom_at(const Atoms *atoms, int a) {
+    return atoms->worst->values + wdro_at(a, atoms->instance->model.parameters);
+}
+
+/* Returns the responses' mean transport cost. Unless `first` is WDRO_NONE, they become the atoms
+ * from there on, with their transport costs in place of weights. */
+static double place_responses(Atoms *atoms, double price, int first) {
+    const SampleSet *samples = &atoms->instance->samples;
+    Responses *responses = &atoms->side->responses;
+    Separator *separator = &atoms->side->separator;
+    double mean = 0;
+    for (int i = 0; i < samples->count; i++) {
+        double transport = 0;
+        wdro_get_sample(samples, i, separator->sample);
+        if (wdro_uses_responses(&atoms->instance->ambiguity)) {
+            const double *vertex = wdro_nth_dual(responses, responses->vertices, i);
+            transport = wdro_respond(separator, vertex, price, separator->sample);
+        }
+        mean += samples->weights[i] * transport;
+        if (first != WDRO_NONE) {
+            wdro_copy(samples->parameters, separator->sample, atom_at(atoms, first + i));
+            atoms->worst->weights[first + i] = transport;
+        }
+    }
+    return mean;
+}
+
+static wdro_status respond_to_price(Atoms *atoms, double price) {
+    Master *master = &atoms->side->master;
+    const Stop *stop = &atoms->instance->stop;
+    Effort effort = {.proof = true,
+                     .final = true,
+                     .allowance = atoms->allowance / 16,
+                     .stop = stop,
+                     .abandon = stop};
+    master->trial.point[master->model->first] = price;
+    wdro_fill(master->level_count, WDRO_INFINITY, master->trial.levels); /* no cuts are wanted */
+    return wdro_should_stop(stop) ? WDRO_LIMIT
+                                  : wdro_judge_trial(atoms->side, &effort, true).status;
+}
+
+/* Places responses that fit the budget as the first N atoms, and, if `*two_sets`, ones that exceed
+ * it as the next N. Their prices are so close that mixing them loses no more than the allowance. */
+static wdro_status bracket_price(Atoms *atoms, double price, double *spent, bool *two_sets) {
+    double budget = atoms->instance->ambiguity.budget;
+    double floor_price = atoms->side->responses.least_price;
+    double low = -1;
+    double high = WDRO_INFINITY;
+    double step = atoms->allowance / budget;
+    price += step;
+    for (int attempt = 0; attempt < WORST_MAX_PRICES; attempt++, step *= 8) {
+        wdro_status status = respond_to_price(atoms, price);
+        if (status != WDRO_OPTIMAL) {
+            return status;
+        }
+        if (place_responses(atoms, price, WDRO_NONE) <= budget) {
+            high = price;
+            *spent = place_responses(atoms, price, 0);
+        } else {
+            low = price;
+            place_responses(atoms, price, atoms->instance->samples.count);
+        }
+        *two_sets = low >= 0;
+        double width = high - wdro_max(low, floor_price);
+        if (width * (budget - *spent) <= 2 * atoms->allowance || width <= 1e-14 * price) {
+            return WDRO_OPTIMAL;
+        }
+        price = isinf(high) ? low + step
+                : *two_sets ? (low + high) / 2
+                            : wdro_max(high - step, floor_price + width / 16);
+    }
+    return WDRO_NUMERICAL_TROUBLE;
+}
+
+static void append_atom(Atoms *atoms, const double *values, int from, double mass) {
+    wdro_distribution *worst = atoms->worst;
+    wdro_copy(atoms->instance->model.parameters, values, atom_at(atoms, worst->count));
+    worst->weights[from] -= mass;
+    worst->weights[worst->count] = mass;
+    worst->sources[worst->count++] = worst->sources[from];
+}
+
+/* Turns the placed responses into a distribution, with `left` of the budget going into switches to
+ * the second set. At most one sample is split. */
+static void mix_responses(Atoms *atoms, double left) {
+    wdro_distribution *worst = atoms->worst;
+    const SampleSet *samples = &atoms->instance->samples;
+    int count = worst->count = samples->count;
+    for (int i = 0; i < count; i++) {
+        double extra = left > 0 ? worst->weights[count + i] - worst->weights[i] : 0;
+        worst->weights[i] = samples->weights[i];
+        worst->sources[i] = i;
+        if (extra > 0 && extra * samples->weights[i] <= left) {
+            wdro_copy(samples->parameters, atom_at(atoms, count + i), atom_at(atoms, i));
+        } else if (extra > 0) {
+            append_atom(atoms, atom_at(atoms, count + i), i, left / extra);
+        }
+        left -= wdro_max(extra, 0) * samples->weights[i];
+    }
+}
+
+/* Sends mass from atom a along separator->move, as far as `left` of the budget takes it. */
+static void send_mass(Atoms *atoms, int a, double mass, double left) {
+    if (mass < atoms->worst->weights[a]) {
+        append_atom(atoms, atom_at(atoms, a), a, mass);
+        a = atoms->worst->count - 1;
+    }
+    wdro_apply_move(&atoms->instance->ambiguity, left / mass, atoms->side->separator.move,
+                    atom_at(atoms, a));
+}
+
+static double aim_endless_move(Atoms *atoms, const double *dual) {
+    Separator *separator = &atoms->side->separator;
+    return wdro_steepest_endless_move(&atoms->instance->ambiguity,
+                                      wdro_slope_in_move(separator, dual), separator->move);
+}
+
+/* Mass that leaves an atom along the steepest vertex's move gains that slope for each unit of the
+ * budget, less the amount by which the vertex falls short of the optimum at the atom. */
+static wdro_status spend_on_endless_move(Atoms *atoms, const double *steepest, double left) {
+    Separator *separator = &atoms->side->separator;
+    RecourseWorker *worker = separator->recourse->workers;
+    int d = atoms->instance->model.parameters;
+    double slope = aim_endless_move(atoms, steepest);
+    double least_shortfall = WDRO_INFINITY;
+    int chosen = 0;
+    for (int a = 0; a < atoms->worst->count && slope > 0 && least_shortfall > 0; a++) {
+        wdro_copy(d, atom_at(atoms, a), worker->sample);
+        worker->sample[d] = 1;
+        wdro_status status =
+            wdro_solve_leniently(separator->recourse, worker, &atoms->instance->stop);
+        if (status != WDRO_OPTIMAL) {
+            return status == WDRO_LIMIT ? status : WDRO_NUMERICAL_TROUBLE;
+        }
+        if (aim_endless_move(atoms, worker->dual) >= slope * (1 - 1e-12)) {
+            send_mass(atoms, a, atoms->worst->weights[a], left);
+            return WDRO_OPTIMAL;
+        }
+        double shortfall = worker->value - wdro_dual_value(separator, steepest, worker->sample);
+        shortfall = shortfall > 1e-12 * (1 + fabs(worker->value)) ? shortfall : 0;
+        chosen = shortfall < least_shortfall ? a : chosen;
+        least_shortfall = wdro_min(shortfall, least_shortfall);
+    }
+    if (slope > 0) {
+        atoms->worst->attained = least_shortfall == 0;
+        aim_endless_move(atoms, steepest);
+        double mass = atoms->worst->weights[chosen];
+        send_mass(atoms, chosen,
+                  mass * least_shortfall <= atoms->allowance ? mass
+                                                             : atoms->allowance / least_shortfall,
+                  left);
+    }
+    return WDRO_OPTIMAL;
+}
+
+static const double *steepest_known_vertex(RowSide *side) {
+    if (wdro_uses_lipschitz(&side->instance->ambiguity)) {
+        return wdro_pool_vertex(&side->lipschitz, wdro_steepest_vertex(&side->lipschitz));
+    }
+    int steepest = side->responses.steepest_side;
+    return steepest == WDRO_NONE
+               ? NULL
+               : wdro_nth_dual(&side->responses, side->responses.side_vertices, steepest);
+}
+
+wdro_status wdro_row_side_atoms(RowSide *side, const Answer *answer, wdro_distribution *worst) {
+    const Instance *instance = side->instance;
+    const Ambiguity *ambiguity = &instance->ambiguity;
+    /* An objective near 0 still has terms near 1, which keeps the far atom within reason. */
+    Atoms atoms = {side, instance, worst,
+                   0.2 * wdro_allowed_gap(instance, wdro_max(fabs(answer->upper), 1e-3))};
+    double spent = 0;
+    bool two_sets = false;
+    wdro_status status = WDRO_OPTIMAL;
+    worst->attained = true;
+    if (wdro_uses_responses(ambiguity) && ambiguity->budget > 0) {
+        status = bracket_price(&atoms, answer->point[instance->model.first], &spent, &two_sets);
+    } else {
+        place_responses(&atoms, 0, 0);
+    }
+    if (status != WDRO_OPTIMAL) {
+        return status;
+    }
+    double left = ambiguity->budget - spent;
+    mix_responses(&atoms, two_sets ? left : 0);
+    const double *steepest = ambiguity->ball == BALL_ORDER_ONE ? steepest_known_vertex(side) : NULL;
+    return steepest && !two_sets && left > 0 ? spend_on_endless_move(&atoms, steepest, left)
+                                             : status;
+}

@@ -1,0 +1,39 @@
+/* Cuts on L(x) = max over p in P of |C(x) p|, the Lipschitz constant of the second-stage cost.
+ *
+ * At order 1 without bounds, the worst case is the samples' mean cost plus budget L(x). Each vertex
+ * p stands for the paper's cone |C(x) p| <= L, which the master gets as tangents. */
+#ifndef WDRO_ROBUST_ORACLES_LIPSCHITZ_H
+#define WDRO_ROBUST_ORACLES_LIPSCHITZ_H
+
+#include "base/random.h"
+#include "robust/recourse/dual_polyhedron.h"
+
+typedef struct {
+    DualSet *duals;
+    int level; /* the master's */
+    int capacity, count;
+    double *vertices; /* [capacity + 1] duals; the last is scratch */
+    double *norms;    /* [capacity] |C p| at the current decision */
+    bool *binding;    /* [capacity] the lower bound rests on it */
+    double bound;     /* proven at the current decision; may be infinite */
+    Random random;
+} Lipschitz;
+
+void wdro_lipschitz_carve(Lipschitz *lipschitz, Arena *arena, DualSet *duals);
+void wdro_lipschitz_reset(Lipschitz *lipschitz, int level);
+
+static inline double *wdro_pool_vertex(const Lipschitz *lipschitz, int slot) {
+    int rows = lipschitz->duals->separator->instance->model.rows;
+    return lipschitz->vertices + wdro_at(slot, rows + 1);
+}
+
+/* Searches P at the trial point, and adds the tangents that cut it off most. */
+Verdict wdro_judge_lipschitz(Lipschitz *lipschitz, const Effort *effort);
+
+/* Marks the vertices whose cuts had multipliers in the master's last solve. */
+void wdro_mark_binding(Lipschitz *lipschitz, const Master *master);
+
+/* The known vertex with the largest norm at the recourse's current decision, or WDRO_NONE. */
+int wdro_steepest_vertex(Lipschitz *lipschitz);
+
+#endif

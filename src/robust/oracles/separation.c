@@ -1,0 +1,96 @@
+/* One search of P by the norm maximizer. A ray that it finds either cuts the trial point off, or is
+ * rounding; then the search goes on without it. */
+#include "robust/recourse/dual_polyhedron.h"
+
+enum { SEARCH_MAX_ATTEMPTS = 24 };
+
+/* Lowers the slope along set->ray of the linear function with entries `stride` apart. */
+static void tilt_along_ray(const DualSet *set, double fall, double *entries, int stride) {
+    int m = set->separator->instance->model.rows;
+    double factor = fall / wdro_dot(m, set->ray, set->ray);
+    for (int r = 0; r < m; r++) {
+        double *entry = entries + wdro_at(r, stride);
+        double tilted = *entry - factor * set->ray[r];
+        *entry = fabs(tilted) > 1e-12 * fabs(*entry) ? tilted : 0;
+    }
+}
+
+/* The ray rises by no more than the feasibility tolerance, so it should count as level. This tilts
+ * the objective by that much. The margin is left out where the ray may be half of a line. */
+static void flatten_ray(DualSet *set, const NormObjective *objective, double margin) {
+    Separator *separator = set->separator;
+    int d = separator->instance->model.parameters;
+    bool gains = false;
+    for (int k = 0; k < d; k++) {
+        double slope = 0;
+        for (int r = 0; r < separator->instance->model.rows; r++) {
+            slope += set->map[wdro_at(r, d) + (size_t)k] * set->ray[r];
+        }
+        if (fabs(slope) <= separator->master->leniency ||
+            wdro_is_endless(&separator->instance->ambiguity, k, slope > 0 ? 1 : -1)) {
+            tilt_along_ray(set, slope, set->map + k, d);
+        } else {
+            gains = objective->kind == GAIN_BOX || objective->weight > 0;
+        }
+    }
+    wdro_normmax_set_map(set->search, set->map);
+    if (objective->linear) {
+        double rise = wdro_max(wdro_dot(set->polyhedron.columns, set->linear, set->point), 0);
+        tilt_along_ray(set, gains ? wdro_max(rise, separator->excess) + margin : rise, set->linear,
+                       1);
+    }
+}
+
+static NormOutcome run_search(DualSet *set, SearchKind kind, const NormObjective *objective,
+                              const ProofLimits *limits) {
+    switch (kind) {
+    case SEARCH_ASCENT:
+        return wdro_normmax_ascend(set->search, objective, set->point);
+    case SEARCH_ADMM:
+        return wdro_normmax_admm(set->search, objective, set->point, limits->stop);
+    default:
+        return wdro_normmax_prove(set->search, objective, set->point, limits);
+    }
+}
+
+NormOutcome wdro_search_duals(DualSet *set, SearchKind kind, NormObjective objective,
+                              const ProofLimits *limits, double *dual) {
+    int m = set->separator->instance->model.rows;
+    for (int attempt = 0; attempt < SEARCH_MAX_ATTEMPTS; attempt++) {
+        wdro_fill(set->polyhedron.columns, 0, set->point);
+        wdro_copy(m + 1, dual, set->point);
+        NormOutcome outcome = run_search(set, kind, &objective, limits);
+        if (outcome.status <= NORMMAX_RAY && objective.linear && wdro_widen_horizon(set)) {
+            continue;
+        }
+        if (outcome.status != NORMMAX_RAY) {
+            wdro_copy(wdro_search_status(outcome) == WDRO_OPTIMAL ? m + 1 : 0, set->point, dual);
+            return outcome;
+        }
+        double largest = wdro_max_abs(m, set->point);
+        if (!(largest > 0)) {
+            break;
+        }
+        wdro_scale(set->polyhedron.columns, 1 / largest, set->point);
+        wdro_copy(m, set->point, set->ray);
+        set->ray[m] = 0;
+        if (wdro_cut_by_ray(set->separator, set->ray)) {
+            return outcome;
+        }
+        flatten_ray(set, &objective, ldexp(1e-13, attempt));
+    }
+    return (NormOutcome){NORMMAX_TROUBLE, -WDRO_INFINITY, WDRO_INFINITY};
+}
+
+wdro_status wdro_search_status(NormOutcome outcome) {
+    switch (outcome.status) {
+    case NORMMAX_RAY:
+        return WDRO_INFEASIBLE;
+    case NORMMAX_EMPTY:
+        return WDRO_UNBOUNDED;
+    case NORMMAX_TROUBLE:
+        return WDRO_NUMERICAL_TROUBLE;
+    default:
+        return WDRO_OPTIMAL;
+    }
+}

@@ -1,0 +1,250 @@
+/* The dual of  min z'y  subject to  L <= W y - g <= U,  l <= y <= u.
+ *
+ * A row's multiplier p earns L p, or U p if it has no L. A y with reduced cost r = z - W'p earns
+ * l r, or u r if it has no l. Two-sided ones pay (upper - lower) mu for mu >= max(0, -multiplier).
+ */
+#include "robust/recourse/dual_polyhedron.h"
+
+#include "base/build.h"
+
+enum { DUAL_TABLE_MAX = 32768, DUAL_TABLE_MAX_ON_REQUEST = 1 << 21 };
+enum { DUAL_FEW_DIMENSIONS = 8, DUAL_COUNTABLE_GENERATORS = 50000 };
+enum { DUAL_TABLE_MAX_NUMBERS = 1 << 21, DUAL_TABLE_MAX_NUMBERS_ON_REQUEST = 1 << 25 };
+enum { DUAL_FIRST_HORIZON = 1024 };
+
+static int two_sided_count(const Census *census) {
+    return census->second.row_sides.two_sided + census->second.variable_sides.two_sided;
+}
+
+double wdro_generator_bound(const Instance *instance) {
+    const StageCount *stage = &instance->census.second;
+    int dimension = stage->rows + two_sided_count(&instance->census);
+    int inequalities = stage->row_sides.sides + stage->variable_sides.sides + 1;
+    int tight = wdro_min_int(dimension, inequalities / 2);
+    double choices = 1; /* inequalities choose tight */
+    for (int t = 1; t <= tight && isfinite(choices); t++) {
+        choices *= (double)(inequalities - tight + t) / t;
+    }
+    return floor(choices + 0.5) + 2 * dimension;
+}
+
+static int choose_table_capacity(const Instance *instance, int columns) {
+    if (instance->settings.max_vertices > 0) {
+        return instance->settings.max_vertices;
+    }
+    bool requested = instance->settings.norm_max == WDRO_NORM_MAX_ENUMERATE;
+    double numbers = requested ? DUAL_TABLE_MAX_NUMBERS_ON_REQUEST : DUAL_TABLE_MAX_NUMBERS;
+    double most =
+        wdro_min(requested ? DUAL_TABLE_MAX_ON_REQUEST : DUAL_TABLE_MAX, numbers / columns);
+    return (int)wdro_min(wdro_generator_bound(instance), most);
+}
+
+void wdro_dual_set_carve(DualSet *set, Arena *arena, Separator *separator) {
+    const Instance *instance = separator->instance;
+    const Model *model = &instance->model;
+    int ranged = instance->census.second.row_sides.two_sided;
+    int extra = two_sided_count(&instance->census);
+    NormShape shape = {.rows = model->second + ranged,
+                       .columns = model->rows + 1 + extra,
+                       .entries = instance->census.second.y_terms + extra + ranged,
+                       .dimension = model->parameters};
+    Exponent dual = instance->ambiguity.dual;
+    shape.projective = instance->ambiguity.ball == BALL_ORDER_INFINITY && dual.denominator > 0 &&
+                       dual.numerator > dual.denominator;
+    shape.table_capacity = choose_table_capacity(instance, shape.columns + shape.dimension);
+    *set = (DualSet){.separator = separator, .table_capacity = shape.table_capacity};
+    set->search = wdro_normmax_carve(arena, shape);
+    set->base = WDRO_TAKE(arena, double, shape.columns);
+    set->linear = WDRO_TAKE(arena, double, shape.columns);
+    set->point = WDRO_TAKE(arena, double, shape.columns);
+    set->map = WDRO_TAKE(arena, double, wdro_times((size_t)shape.columns, (size_t)shape.dimension));
+    set->ray = WDRO_TAKE(arena, double, model->rows + 1);
+    set->entries = WDRO_TAKE(arena, wdro_entry, shape.entries);
+    set->lower = WDRO_TAKE(arena, double, shape.columns);
+    set->upper = WDRO_TAKE(arena, double, shape.columns);
+    set->row_lower = WDRO_TAKE(arena, double, shape.rows);
+    set->row_upper = WDRO_TAKE(arena, double, shape.rows);
+}
+
+/* The bound that a multiplier is paid on. */
+static double paid_bound(Interval bounds) {
+    return isfinite(bounds.lower) ? bounds.lower : isfinite(bounds.upper) ? bounds.upper : 0;
+}
+
+static bool is_two_sided(Interval bounds) {
+    return isfinite(bounds.lower) && isfinite(bounds.upper) && bounds.lower < bounds.upper;
+}
+
+/* Gives a row of P the column mu, with this coefficient. */
+static void add_upper_multiplier(DualSet *set, int row, double coefficient) {
+    int column = set->polyhedron.columns++;
+    set->entries[set->polyhedron.entry_count++] = (wdro_entry){row, column, coefficient};
+    set->lower[column] = 0;
+    set->upper[column] = WDRO_INFINITY;
+}
+
+static void add_dual_column(DualSet *set, int r, Interval bounds) {
+    set->lower[r] = isfinite(bounds.upper) ? -WDRO_INFINITY : 0;
+    set->upper[r] = isfinite(bounds.lower) ? WDRO_INFINITY : 0;
+    if (is_two_sided(bounds)) { /* p + mu >= 0 */
+        int row = set->polyhedron.rows++;
+        set->row_lower[row] = 0;
+        set->row_upper[row] = WDRO_INFINITY;
+        set->entries[set->polyhedron.entry_count++] = (wdro_entry){row, r, 1};
+        add_upper_multiplier(set, row, 1);
+    }
+}
+
+static Interval recourse_bounds(const Model *model, int j) {
+    return (Interval){model->lower[model->first + j], model->upper[model->first + j]};
+}
+
+/* Row j of P is W_j'p - mu <= z_j, or >= or =, as y_j's bounds require. */
+static void add_dual_row(DualSet *set, const Model *model, int j) {
+    Interval bounds = recourse_bounds(model, j);
+    double cost = model->cost[model->first + j];
+    bool fixed = bounds.lower == bounds.upper;
+    set->row_lower[j] = isfinite(bounds.lower) ? -WDRO_INFINITY : cost;
+    set->row_upper[j] =
+        fixed || (isfinite(bounds.upper) && !isfinite(bounds.lower)) ? WDRO_INFINITY : cost;
+    if (is_two_sided(bounds)) {
+        add_upper_multiplier(set, j, -1);
+    }
+}
+
+/* Pulls a far bound in to the horizon. */
+static Interval within_horizon(DualSet *set, Interval bounds) {
+    double anchor = wdro_clamp(0, bounds.lower, bounds.upper);
+    Interval near = {
+        isfinite(bounds.lower) ? wdro_max(bounds.lower, anchor - set->horizon) : bounds.lower,
+        isfinite(bounds.upper) ? wdro_min(bounds.upper, anchor + set->horizon) : bounds.upper};
+    set->restricted = set->restricted || near.lower > bounds.lower || near.upper < bounds.upper;
+    return near;
+}
+
+static void write_base(DualSet *set) {
+    const Model *model = &set->separator->instance->model;
+    int m = model->rows;
+    int mu = m + 1;
+    set->restricted = false;
+    set->base[m] = 0;
+    for (int i = 0; i < m + model->second; i++) {
+        Interval bounds =
+            within_horizon(set, i < m ? (Interval){model->row_lower[i], model->row_upper[i]}
+                                      : recourse_bounds(model, i - m));
+        if (i < m) {
+            set->base[i] = paid_bound(bounds);
+        } else {
+            set->base[m] += model->cost[model->first + i - m] * paid_bound(bounds);
+        }
+        if (is_two_sided(bounds)) {
+            set->base[mu++] = bounds.lower - bounds.upper;
+        }
+    }
+    for (int e = 0; e < model->recourse_entry_count; e++) {
+        const wdro_entry *entry = &model->recourse_entries[e];
+        set->base[entry->row] -=
+            entry->value * paid_bound(within_horizon(set, recourse_bounds(model, entry->column)));
+    }
+}
+
+/* The bound on the number of generators is crude, so where it is moderate they are counted. */
+static bool has_few_generators(DualSet *set) {
+    const Instance *instance = set->separator->instance;
+    if (set->separator->recourse->general.rows == 0) { /* P is a box */
+        return instance->model.rows <= DUAL_FEW_DIMENSIONS;
+    }
+    const VertexTable *table =
+        WDRO_FULL_BUILD && wdro_generator_bound(instance) <= DUAL_COUNTABLE_GENERATORS
+            ? wdro_normmax_enumerate(set->search, &instance->stop)
+            : NULL;
+    return table && table->vertex_count + table->ray_count <= 1 << DUAL_FEW_DIMENSIONS;
+}
+
+void wdro_dual_set_load(DualSet *set) {
+    const Model *model = &set->separator->instance->model;
+    int m = model->rows;
+    set->polyhedron = (wdro_lp_problem){.rows = model->second,
+                                        .columns = m + 1,
+                                        .entries = set->entries,
+                                        .lower = set->lower,
+                                        .upper = set->upper,
+                                        .row_lower = set->row_lower,
+                                        .row_upper = set->row_upper};
+    set->lower[m] = set->upper[m] = 1;
+    for (int r = 0; r < m; r++) {
+        add_dual_column(set, r, (Interval){model->row_lower[r], model->row_upper[r]});
+    }
+    for (int j = 0; j < model->second; j++) {
+        add_dual_row(set, model, j);
+    }
+    for (int e = 0; e < model->recourse_entry_count; e++) {
+        wdro_entry entry = model->recourse_entries[e];
+        set->entries[set->polyhedron.entry_count++] =
+            (wdro_entry){entry.column, entry.row, entry.value};
+    }
+    for (int j = 0; j < set->polyhedron.columns; j++) {
+        wdro_fill(model->parameters, 0, set->map + wdro_at(j, model->parameters));
+    }
+    set->horizon = DUAL_FIRST_HORIZON;
+    write_base(set);
+    wdro_normmax_load(set->search, &set->polyhedron);
+    wdro_normmax_set_map(set->search, set->map);
+    set->cheap_proofs = has_few_generators(set);
+}
+
+bool wdro_dual_set_aim(DualSet *set) {
+    const Instance *instance = set->separator->instance;
+    int d = instance->model.parameters;
+    bool changed = false;
+    for (int r = 0; r <= instance->model.rows; r++) {
+        const double *slopes = set->separator->recourse->map + wdro_at(r, d + 1);
+        double *column = set->map + wdro_at(r, d);
+        for (int k = 0; k < d; k++) {
+            double entry = instance->ambiguity.step[k] * slopes[k];
+            changed = changed || column[k] != entry;
+            column[k] = entry;
+        }
+    }
+    if (changed) {
+        wdro_normmax_set_map(set->search, set->map);
+    }
+    return changed;
+}
+
+const double *wdro_dual_objective(DualSet *set, const double *sample) {
+    set->linear_has_base = true;
+    wdro_copy(set->polyhedron.columns, set->base, set->linear);
+    for (int r = 0; r <= set->separator->instance->model.rows; r++) {
+        set->linear[r] += wdro_shift_at(set->separator->recourse, r, sample);
+    }
+    return set->linear;
+}
+
+const double *wdro_slope_objective(DualSet *set, int k, int side) {
+    int d = set->separator->instance->model.parameters;
+    set->linear_has_base = false;
+    for (int j = 0; j < set->polyhedron.columns; j++) {
+        set->linear[j] = side * set->map[wdro_at(j, d) + (size_t)k];
+    }
+    return set->linear;
+}
+
+bool wdro_widen_horizon(DualSet *set) {
+    Separator *separator = set->separator;
+    int columns = set->polyhedron.columns;
+    if (!set->restricted || !set->linear_has_base) {
+        return false;
+    }
+    double offset =
+        wdro_dual_offset(&separator->instance->model, set->point, separator->reduced_costs);
+    double rounding = 1e-12 * set->horizon * wdro_max_abs(columns, set->point);
+    if (wdro_dot(columns, set->base, set->point) <= offset + rounding) {
+        return false;
+    }
+    wdro_axpy(columns, -1, set->base, set->linear);
+    set->horizon *= 16;
+    write_base(set);
+    wdro_axpy(columns, 1, set->base, set->linear);
+    return true;
+}

@@ -1,0 +1,38 @@
+/* The nominal problem: one LP over (x, y), with the parameters at their mean.
+ *
+ * Feasibility is convex in the parameters, so if this LP is infeasible, the robust problem is too.
+ * With certain costs, its value is a lower bound (Jensen's inequality), and its x a good start. */
+#ifndef WDRO_ROBUST_RECOURSE_MEAN_VALUE_H
+#define WDRO_ROBUST_RECOURSE_MEAN_VALUE_H
+
+#include "lp/simplex.h"
+#include "robust/problem/instance.h"
+
+typedef struct {
+    Simplex *lp;
+    wdro_entry *entries;
+    double *cost;                  /* [first + second] */
+    double *row_lower, *row_upper; /* [rows + first_rows] */
+    double constant;
+    double *cut; /* scratch for a cut */
+} Nominal;
+
+void wdro_nominal_carve(Nominal *nominal, Arena *arena, const Instance *instance);
+
+/* An optimal (x, y), or NULL. */
+const double *wdro_nominal_optimum(Nominal *nominal, const Instance *instance, const Stop *stop);
+
+/* If it is infeasible, the answer gets the cause. If it is optimal or unbounded, `point` gets a
+ * feasible x and `value` the LP's value. */
+wdro_status wdro_nominal_solve(Nominal *nominal, const Instance *instance, double *point,
+                               double *value, Answer *answer);
+
+/* After wdro_nominal_solve: moves `point` as little as it can, at most `reach` in each entry, to
+ * where the LP is feasible. Returns that solution's (x, y), or NULL. */
+const double *wdro_nominal_repair(Nominal *nominal, const Instance *instance, double reach,
+                                  double *point);
+
+/* After a repair that failed: the rows that conflict at that decision. */
+void wdro_nominal_explain(Nominal *nominal, const Instance *instance, Answer *answer);
+
+#endif
