@@ -29,32 +29,32 @@ typedef struct {
     const double *weights; /* [blocks] positive, with sum 1 */
     void (*describe)(const void *context, int block, const BlockData *data);
     const void *context;
-} ArrowProgram;
+} BlockAngularProgram;
 
 /* The sizes of the links' part, or of one block. */
 typedef struct {
     int columns, entries;
     int zero_rows, nonnegative_rows;
     int cone_rows, cones; /* second-order and rotated */
-} PartShape;
+} StageShape;
 
 /* All that the workspace depends on. It never shrinks when one of these grows. */
 typedef struct {
-    PartShape link, block;
+    StageShape link, block;
     int coupling_entries, blocks;
     bool offset_varies, coupling_varies;
     int threads;
-} ArrowShape;
+} IpmShape;
 
 typedef struct {
-    double tolerance;   /* see ArrowOutcome */
+    double tolerance;   /* see IpmOutcome */
     int max_iterations; /* 0: the default limit */
     bool warm;          /* start near the last optimum, of a program with these dimensions */
     const Stop *stop;
-    /* After each iteration, if not NULL: the bounds so far, as in ArrowOutcome. */
+    /* After each iteration, if not NULL: the bounds so far, as in IpmOutcome. */
     void (*report)(void *context, const wdro_progress *progress);
     void *context;
-} ArrowOptions;
+} IpmOptions;
 
 /* The bounds are the dual and the primal objective value, each widened by what its residual can be
  * worth; one is infinite unless its iterate is feasible to the tolerance. Optimal means
@@ -64,23 +64,23 @@ typedef struct {
     wdro_status status; /* unbounded: there is a ray; the caller decides feasibility */
     double objective, lower_bound, upper_bound;
     int iterations;
-} ArrowOutcome;
+} IpmOutcome;
 
-typedef struct Arrow Arrow;
+typedef struct IpmWorkspace IpmWorkspace;
 
 /* The least shape that the program fits. */
-ArrowShape wdro_arrow_shape_of(const ArrowProgram *program, int threads);
+IpmShape wdro_ipm_shape_of(const BlockAngularProgram *program, int threads);
 
 /* NULL while measuring, or if the arena is exhausted. */
-Arrow *wdro_arrow_carve(Arena *arena, const ArrowShape *shape);
+IpmWorkspace *wdro_ipm_carve(Arena *arena, const IpmShape *shape);
 
 /* Solves any program that fits the shape. The answer is the same at any number of threads. */
-ArrowOutcome wdro_arrow_solve(Arrow *arrow, const ArrowProgram *program,
-                              const ArrowOptions *options);
+IpmOutcome wdro_ipm_solve(IpmWorkspace *arrow, const BlockAngularProgram *program,
+                          const IpmOptions *options);
 
 /* The best iterate, or the certificate, in the program's units; either array may be NULL.
  * A block's multipliers z_i are per unit of its weight: B'z_i = c_i, A'z + sum w_i T_i'z_i = c. */
-void wdro_arrow_link_solution(const Arrow *arrow, double *x, double *z);
-void wdro_arrow_block_solution(const Arrow *arrow, int block, double *y, double *z);
+void wdro_ipm_link_solution(const IpmWorkspace *arrow, double *x, double *z);
+void wdro_ipm_block_solution(const IpmWorkspace *arrow, int block, double *y, double *z);
 
 #endif

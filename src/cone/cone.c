@@ -9,7 +9,7 @@
 
 typedef struct {
     const wdro_cone_problem *problem;
-    Arrow *arrow;
+    IpmWorkspace *arrow;
     double *cost;            /* [columns] of the minimum that is being solved */
     double *x, *ray, *z;     /* [columns], [columns], [rows] */
     double *product, *terms; /* [rows or columns] */
@@ -91,8 +91,8 @@ static wdro_error cone_check_problem(const wdro_cone_problem *problem, wdro_faul
 }
 
 static ConeSolver cone_carve(Arena *arena, const wdro_cone_problem *problem) {
-    ArrowProgram program = {.link = *problem};
-    ArrowShape shape = wdro_arrow_shape_of(&program, 1);
+    BlockAngularProgram program = {.link = *problem};
+    IpmShape shape = wdro_ipm_shape_of(&program, 1);
     int longer = wdro_max_int(problem->rows, problem->columns);
     ConeSolver solver = {.problem = problem};
     solver.cost = WDRO_TAKE(arena, double, problem->columns);
@@ -101,7 +101,7 @@ static ConeSolver cone_carve(Arena *arena, const wdro_cone_problem *problem) {
     solver.z = WDRO_TAKE(arena, double, problem->rows);
     solver.product = WDRO_TAKE(arena, double, longer);
     solver.terms = WDRO_TAKE(arena, double, longer);
-    solver.arrow = wdro_arrow_carve(arena, &shape);
+    solver.arrow = wdro_ipm_carve(arena, &shape);
     return solver;
 }
 
@@ -236,16 +236,16 @@ static void cone_report(void *context, const wdro_progress *progress) {
 
 /* Minimizes solver->cost. An optimum that the original data do not confirm is solved again, more
  * tightly; any claim that still fails is numerical trouble. */
-static void cone_minimize(const ConeSolver *solver, double constant, ArrowOptions options,
+static void cone_minimize(const ConeSolver *solver, double constant, IpmOptions options,
                           wdro_cone_solution *found) {
-    ArrowProgram program = {.link = *solver->problem};
+    BlockAngularProgram program = {.link = *solver->problem};
     program.link.cost = solver->cost;
     program.link.constant = constant;
     program.link.maximize = false;
     double tolerance = options.tolerance;
     for (int attempt = 0; attempt < 2; attempt++) {
-        ArrowOutcome outcome = wdro_arrow_solve(solver->arrow, &program, &options);
-        wdro_arrow_link_solution(solver->arrow, solver->x, solver->z);
+        IpmOutcome outcome = wdro_ipm_solve(solver->arrow, &program, &options);
+        wdro_ipm_link_solution(solver->arrow, solver->x, solver->z);
         found->status = outcome.status;
         found->iterations += outcome.iterations;
         double error = cone_verify(solver, found);
@@ -266,11 +266,11 @@ static void cone_solve(ConeSolver *solver, const wdro_cone_settings *settings,
     double sense = problem->maximize ? -1 : 1;
     Stop stop = wdro_stop_after(&settings->monitor, settings->time_limit);
     ConeReporter reporter = {&settings->monitor, problem->maximize};
-    ArrowOptions options = {.tolerance = settings->tolerance,
-                            .max_iterations = settings->max_iterations,
-                            .stop = &stop,
-                            .report = settings->monitor.progress ? cone_report : NULL,
-                            .context = &reporter};
+    IpmOptions options = {.tolerance = settings->tolerance,
+                          .max_iterations = settings->max_iterations,
+                          .stop = &stop,
+                          .report = settings->monitor.progress ? cone_report : NULL,
+                          .context = &reporter};
     wdro_copy(problem->columns, problem->cost, solver->cost);
     wdro_scale(problem->columns, sense, solver->cost);
     cone_minimize(solver, sense * problem->constant, options, found);

@@ -30,8 +30,8 @@ void wdro_start_with_free_columns(Simplex *lp) {
         if (row == WDRO_NONE) {
             continue;
         }
-        lp->standing[j] = STANDING_BASIC;
-        lp->standing[lp->n + row] = STANDING_LOWER;
+        lp->standing[j] = BASIC;
+        lp->standing[lp->n + row] = AT_LOWER;
         for (int k = lp->by_column.start[j]; k < lp->by_column.start[j + 1]; k++) {
             taken[lp->by_column.index[k]] = 1;
         }
@@ -46,8 +46,8 @@ void wdro_start_pose_phase_one(Simplex *lp) {
         double reach = falls && rises ? START_FREE_WEIGHT : 1;
         lp->given_lower[v] = falls ? -reach : 0;
         lp->given_upper[v] = rises ? reach : 0;
-        if (falls != rises && lp->standing[v] != STANDING_BASIC) {
-            lp->standing[v] = rises ? STANDING_LOWER : STANDING_UPPER;
+        if (falls != rises && lp->standing[v] != BASIC) {
+            lp->standing[v] = rises ? AT_LOWER : AT_UPPER;
         }
     }
     lp->bounds_moved = true;

@@ -27,18 +27,18 @@ static void dual_shift_cost(Simplex *lp, int variable, double d) {
 
 /* A random reduced cost of the sign that a nonbasic variable needs. */
 static double dual_margin(Simplex *lp, int variable) {
-    if (lp->standing[variable] == STANDING_ZERO) {
+    if (lp->standing[variable] == FREE_AT_ZERO) {
         return 0;
     }
     double margin = wdro_simplex_nudge(lp, lp->cost[variable], lp->dual_tolerance);
-    return lp->standing[variable] == STANDING_LOWER ? margin : -margin;
+    return lp->standing[variable] == AT_LOWER ? margin : -margin;
 }
 
 /* Returns how far the variable moves. */
 static double dual_flip(Simplex *lp, int variable) {
-    bool rises = lp->standing[variable] == STANDING_LOWER;
+    bool rises = lp->standing[variable] == AT_LOWER;
     double before = lp->z[variable];
-    lp->standing[variable] = rises ? STANDING_UPPER : STANDING_LOWER;
+    lp->standing[variable] = rises ? AT_UPPER : AT_LOWER;
     lp->z[variable] = rises ? lp->upper[variable] : lp->lower[variable];
     return lp->z[variable] - before;
 }
@@ -64,7 +64,7 @@ static void dual_correct_signs(Simplex *lp) {
 /* Random costs leave no ties in the ratio test, so the objective rises and no basis recurs. */
 static void dual_perturb(Simplex *lp) {
     for (int v = 0; v < lp->n + lp->m; v++) {
-        if (lp->standing[v] != STANDING_BASIC && lp->lower[v] < lp->upper[v]) {
+        if (lp->standing[v] != BASIC && lp->lower[v] < lp->upper[v]) {
             dual_shift_cost(lp, v, lp->d[v] + dual_margin(lp, v));
         }
     }
@@ -99,8 +99,8 @@ static int dual_gather_candidates(Simplex *lp, double sign, double zero) {
         int v = lp->support[k];
         double entry = sign * lp->row[v];
         dual_swap_support(lp, k, count);
-        count += ((entry > zero) & (lp->standing[v] != STANDING_UPPER)) |
-                 ((entry < -zero) & (lp->standing[v] != STANDING_LOWER));
+        count += ((entry > zero) & (lp->standing[v] != AT_UPPER)) |
+                 ((entry < -zero) & (lp->standing[v] != AT_LOWER));
     }
     return count;
 }
@@ -191,7 +191,7 @@ static void dual_pivot(Simplex *lp, int position, double sign, DualStep step, do
     wdro_tableau_step_primal(lp, move);
     lp->z[entering] += move;
     wdro_tableau_step_dual(lp, position, entering);
-    wdro_basis_exchange(lp, position, entering, sign > 0 ? STANDING_UPPER : STANDING_LOWER);
+    wdro_basis_exchange(lp, position, entering, sign > 0 ? AT_UPPER : AT_LOWER);
     if (wdro_simplex_count_pivot(lp, degenerate)) {
         dual_perturb(lp);
     }

@@ -100,7 +100,7 @@ static void primal_update_weights(Simplex *lp, int position, int entering) {
 
 static void primal_flip(Simplex *lp, int entering, double sign, double length) {
     wdro_tableau_step_primal(lp, sign * length);
-    lp->standing[entering] = sign > 0 ? STANDING_UPPER : STANDING_LOWER;
+    lp->standing[entering] = sign > 0 ? AT_UPPER : AT_LOWER;
     lp->z[entering] = sign > 0 ? lp->upper[entering] : lp->lower[entering];
     wdro_simplex_count_pivot(lp, false);
 }
@@ -120,7 +120,7 @@ static void primal_pivot(Simplex *lp, int entering, double sign, PrimalStep step
     wdro_tableau_step_primal(lp, sign * step.length);
     lp->z[entering] += sign * step.length;
     wdro_tableau_step_dual(lp, step.position, entering);
-    wdro_basis_exchange(lp, step.position, entering, falls ? STANDING_LOWER : STANDING_UPPER);
+    wdro_basis_exchange(lp, step.position, entering, falls ? AT_LOWER : AT_UPPER);
     if (wdro_simplex_count_pivot(lp, degenerate)) {
         primal_widen_bounds(lp, lp->primal_tolerance);
     }

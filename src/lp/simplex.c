@@ -59,11 +59,11 @@ void wdro_simplex_load(Simplex *lp, const wdro_lp_problem *problem, bool equilib
     for (int j = 0; j < n; j++) {
         wdro_simplex_set_bounds(lp, j, problem->lower[j], problem->upper[j]);
         bool nearer = fabs(problem->upper[j]) < fabs(problem->lower[j]);
-        lp->standing[j] = nearer ? STANDING_UPPER : STANDING_LOWER;
+        lp->standing[j] = nearer ? AT_UPPER : AT_LOWER;
     }
     for (int i = 0; i < m; i++) {
         wdro_simplex_set_row_bounds(lp, i, problem->row_lower[i], problem->row_upper[i]);
-        lp->standing[n + i] = STANDING_BASIC;
+        lp->standing[n + i] = BASIC;
     }
     wdro_simplex_set_costs(lp, problem->cost);
     wdro_simplex_set_tolerances(lp, SIMPLEX_TOLERANCE, SIMPLEX_TOLERANCE);
@@ -138,7 +138,7 @@ bool wdro_simplex_add_row(Simplex *lp, int count, const int *columns, const doub
         rows->value[at] = values[k] * lp->scale[columns[k]] / lp->scale[variable];
     }
     rows->start[++lp->m] = end;
-    lp->standing[variable] = STANDING_BASIC;
+    lp->standing[variable] = BASIC;
     lp->weight[variable] = 1;
     wdro_simplex_set_bounds(lp, variable, lower, upper);
     simplex_matrix_changed(lp);
@@ -180,7 +180,7 @@ void wdro_simplex_set_basis(Simplex *lp, const unsigned char *basis) {
     BasisInverse *inverse = &lp->inverse;
     bool same = inverse->valid && inverse->updates == 0 && !inverse->strict;
     for (int v = 0; v < lp->n + lp->m; v++) {
-        same &= (basis[v] == STANDING_BASIC) == (lp->standing[v] == STANDING_BASIC);
+        same &= (basis[v] == BASIC) == (lp->standing[v] == BASIC);
         lp->standing[v] = basis[v];
         lp->weight[v] = 1;
     }

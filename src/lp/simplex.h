@@ -19,7 +19,7 @@ typedef struct {
 } SimplexShape;
 
 /* Where a column, or a row's activity, stands in a basis. A free nonbasic one rests at zero. */
-typedef enum { STANDING_BASIC, STANDING_LOWER, STANDING_UPPER, STANDING_ZERO } Standing;
+typedef enum { BASIC, AT_LOWER, AT_UPPER, FREE_AT_ZERO } BasisStatus;
 
 /* The last solve's outcome. The arrays belong to the Simplex and hold until its next solve. */
 typedef struct {

@@ -78,7 +78,7 @@ void wdro_basis_solve(Simplex *lp, double *v);
 void wdro_basis_solve_transposed(Simplex *lp, double *v);
 /* Puts `entering`, whose solved column is lp->column, at this position. The inverse stops being
  * valid when factoring afresh is due. */
-void wdro_basis_exchange(Simplex *lp, int position, int entering, Standing leaving_to);
+void wdro_basis_exchange(Simplex *lp, int position, int entering, BasisStatus leaving_to);
 
 /* tableau.c: the basic solution, and single rows and columns of the tableau. */
 
@@ -138,8 +138,8 @@ static inline double wdro_bound_violation(const Simplex *lp, int variable) {
  * Few do, so the test is one branch at the end. */
 static inline bool wdro_is_attractive(const Simplex *lp, int variable) {
     int standing = lp->standing[variable];
-    bool rising = (lp->d[variable] < -lp->dual_tolerance) & (standing != STANDING_UPPER);
-    bool falling = (lp->d[variable] > lp->dual_tolerance) & (standing != STANDING_LOWER);
+    bool rising = (lp->d[variable] < -lp->dual_tolerance) & (standing != AT_UPPER);
+    bool falling = (lp->d[variable] > lp->dual_tolerance) & (standing != AT_LOWER);
     return (rising | falling) & (lp->lower[variable] < lp->upper[variable]);
 }
 

@@ -19,7 +19,7 @@ void wdro_tableau_column(Simplex *lp, int variable) {
 }
 
 static bool tableau_can_move(const Simplex *lp, int variable) {
-    return (lp->standing[variable] != STANDING_BASIC) & (lp->lower[variable] < lp->upper[variable]);
+    return (lp->standing[variable] != BASIC) & (lp->lower[variable] < lp->upper[variable]);
 }
 
 /* Lists the nonzero entries of v. Here and below, writing always and counting sometimes spares a
@@ -83,10 +83,10 @@ static void tableau_place_nonbasic(Simplex *lp) {
         const double places[] = {0, lp->lower[v], lp->upper[v], -HUGE_VAL};
         lp->z[v] = places[lp->standing[v]];
         if (isinf(lp->z[v])) {
-            Standing rest = places[STANDING_UPPER] < HUGE_VAL ? STANDING_UPPER : STANDING_ZERO;
-            rest = places[STANDING_LOWER] > -HUGE_VAL ? STANDING_LOWER : rest;
+            BasisStatus rest = places[AT_UPPER] < HUGE_VAL ? AT_UPPER : FREE_AT_ZERO;
+            rest = places[AT_LOWER] > -HUGE_VAL ? AT_LOWER : rest;
             lp->standing[v] = (unsigned char)rest;
-            lp->z[v] = rest == STANDING_ZERO ? 0 : places[rest];
+            lp->z[v] = rest == FREE_AT_ZERO ? 0 : places[rest];
         }
     }
 }

@@ -141,8 +141,8 @@ static NormOutcome prove_from(Proof *proof, NormOutcome start) {
     return outcome;
 }
 
-NormOutcome wdro_normmax_prove(NormMax *search, const NormObjective *objective, double *point,
-                               const ProofLimits *limits) {
+NormOutcome wdro_normmax_global(NormMax *search, const NormObjective *objective, double *point,
+                                const ProofLimits *limits) {
     if (WDRO_FULL_BUILD &&
         (limits->by_table ? wdro_normmax_enumerate(search, limits->stop) != NULL
                           : wdro_table_try(search, limits->many, limits->stop))) {

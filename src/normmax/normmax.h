@@ -89,8 +89,8 @@ NormOutcome wdro_normmax_admm(NormMax *search, const NormObjective *objective, d
                               const Stop *stop);
 
 /* The global maximum. Stopped early, it gives NORMMAX_LOCAL with a bound that holds. */
-NormOutcome wdro_normmax_prove(NormMax *search, const NormObjective *objective, double *point,
-                               const ProofLimits *limits);
+NormOutcome wdro_normmax_global(NormMax *search, const NormObjective *objective, double *point,
+                                const ProofLimits *limits);
 
 /* NULL if the table overflows, or on a stop. It is computed once for each load. */
 const VertexTable *wdro_normmax_enumerate(NormMax *search, const Stop *stop);

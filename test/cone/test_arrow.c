@@ -6,11 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const ArrowOptions usual = {.tolerance = 1e-8};
+static const IpmOptions usual = {.tolerance = 1e-8};
 
 /* Solves the program, and checks the KKT conditions of its flattened form. */
-static ArrowOutcome solve_and_check(Arrow *arrow, const ArrowCase *given, ArrowOptions options) {
-    ArrowOutcome outcome = wdro_arrow_solve(arrow, &given->program, &options);
+static IpmOutcome solve_and_check(IpmWorkspace *arrow, const ArrowCase *given, IpmOptions options) {
+    IpmOutcome outcome = wdro_ipm_solve(arrow, &given->program, &options);
     ck_assert_int_eq(outcome.status, WDRO_OPTIMAL);
     ConeProgram flat = flatten_arrow_program(given);
     double *x = cone_test_memory(flat.problem.columns, sizeof *x);
@@ -26,9 +26,9 @@ static ArrowOutcome solve_and_check(Arrow *arrow, const ArrowCase *given, ArrowO
     return outcome;
 }
 
-static ArrowOutcome solve_once(const ArrowCase *given) {
+static IpmOutcome solve_once(const ArrowCase *given) {
     ArrowSolver solver = new_arrow_solver(&given->program, 1);
-    ArrowOutcome outcome = solve_and_check(solver.arrow, given, usual);
+    IpmOutcome outcome = solve_and_check(solver.arrow, given, usual);
     free(solver.buffer);
     return outcome;
 }
@@ -58,8 +58,8 @@ START_TEST(the_bounds_of_every_iteration_enclose_the_optimum) {
     for (int trial = 0; trial < 200; trial++) {
         ArrowCase *planted = draw(&random, trial);
         ArrowSolver solver = new_arrow_solver(&planted->program, 1);
-        ArrowOptions options = {1e-8, .report = assert_enclosed, .context = &planted->optimum};
-        ArrowOutcome outcome = solve_and_check(solver.arrow, planted, options);
+        IpmOptions options = {1e-8, .report = assert_enclosed, .context = &planted->optimum};
+        IpmOutcome outcome = solve_and_check(solver.arrow, planted, options);
         assert_close(outcome.lower_bound, planted->optimum, 2e-8);
         assert_close(outcome.upper_bound, planted->optimum, 2e-8);
         free(solver.buffer);
@@ -100,7 +100,7 @@ START_TEST(certificates_reach_across_the_blocks) {
     double x[4 + 50 * 9], z[4 + 50 * 17];
     for (int infeasible = 0; infeasible < 2; infeasible++) {
         ConeProgram flat = flatten_arrow_program(portfolio);
-        ck_assert_int_eq(wdro_arrow_solve(solver.arrow, &portfolio->program, &usual).status,
+        ck_assert_int_eq(wdro_ipm_solve(solver.arrow, &portfolio->program, &usual).status,
                          infeasible ? WDRO_INFEASIBLE : WDRO_UNBOUNDED);
         flatten_arrow_solution(solver.arrow, &portfolio->program, x, z);
         const wdro_cone_problem *whole = &flat.problem;
@@ -132,9 +132,9 @@ END_TEST
 START_TEST(a_stand_in_saves_the_first_iterations) {
     Random random = {12};
     ArrowCase *portfolio = portfolio_arrow_program(&random, 4, 500, 0.001);
-    ArrowOutcome with = solve_once(portfolio);
+    IpmOutcome with = solve_once(portfolio);
     portfolio->program.offset_varies = true;
-    ArrowOutcome without = solve_once(portfolio);
+    IpmOutcome without = solve_once(portfolio);
     assert_close(with.objective, without.objective, 2e-8);
     ck_assert_int_lt(with.iterations, without.iterations);
     free_arrow_case(portfolio);
@@ -160,7 +160,7 @@ START_TEST(every_radius_is_solved) {
     double last = -WDRO_INFINITY;
     for (int power = -9; power <= 3; power++) {
         portfolio->link.cost[4] = pow(10, power);
-        ArrowOutcome outcome = solve_once(portfolio);
+        IpmOutcome outcome = solve_once(portfolio);
         ck_assert_double_ge(outcome.upper_bound, last);
         last = outcome.lower_bound;
     }
@@ -175,10 +175,10 @@ START_TEST(threads_give_the_same_bits) {
     for (int threads = 1; threads <= 3; threads++) {
         ArrowSolver solver = new_arrow_solver(&portfolio->program, threads);
         double found[5 + 12];
-        ck_assert_int_eq(wdro_arrow_solve(solver.arrow, &portfolio->program, &usual).status,
+        ck_assert_int_eq(wdro_ipm_solve(solver.arrow, &portfolio->program, &usual).status,
                          WDRO_OPTIMAL);
-        wdro_arrow_link_solution(solver.arrow, found, NULL);
-        wdro_arrow_block_solution(solver.arrow, 999, found + 5, NULL);
+        wdro_ipm_link_solution(solver.arrow, found, NULL);
+        wdro_ipm_block_solution(solver.arrow, 999, found + 5, NULL);
         if (threads == 1) {
             memcpy(first, found, sizeof first);
         }
@@ -196,9 +196,9 @@ START_TEST(warm_starts_shorten_a_sweep_of_radii) {
     int cold_total = 0, warm_total = 0;
     for (int k = 0; k < 20; k++) {
         portfolio->link.cost[4] = 1e-5 * pow(10, k / 6.0);
-        ArrowOutcome cold = solve_once(portfolio);
-        ArrowOutcome warm =
-            solve_and_check(solver.arrow, portfolio, (ArrowOptions){1e-8, .warm = true});
+        IpmOutcome cold = solve_once(portfolio);
+        IpmOutcome warm =
+            solve_and_check(solver.arrow, portfolio, (IpmOptions){1e-8, .warm = true});
         assert_close(warm.objective, cold.objective, 2e-8);
         cold_total += cold.iterations;
         warm_total += warm.iterations;
@@ -217,8 +217,8 @@ START_TEST(a_workspace_serves_any_program_that_fits) {
     for (int k = 0; k < 6; k++) {
         ArrowCase *portfolio = portfolio_arrow_program(&random, assets[k], samples[k], 0.001);
         solver = k == 0 ? new_arrow_solver(&portfolio->program, 1) : solver;
-        ArrowOutcome reused =
-            solve_and_check(solver.arrow, portfolio, (ArrowOptions){1e-8, .warm = true});
+        IpmOutcome reused =
+            solve_and_check(solver.arrow, portfolio, (IpmOptions){1e-8, .warm = true});
         assert_close(reused.objective, solve_once(portfolio).objective, k == 1 ? 2e-8 : 0);
         free_arrow_case(portfolio);
     }
@@ -229,11 +229,11 @@ END_TEST
 START_TEST(the_workspace_is_linear_in_the_blocks) {
     Random random = {10};
     ArrowCase *portfolio = portfolio_arrow_program(&random, 4, 20, 0.001);
-    ArrowShape shape = wdro_arrow_shape_of(&portfolio->program, 1);
+    IpmShape shape = wdro_ipm_shape_of(&portfolio->program, 1);
     size_t last = 0;
     for (; shape.blocks <= 200000; shape.blocks += 1 + shape.blocks / 20) {
         Arena arena = wdro_arena_measuring();
-        wdro_arrow_carve(&arena, &shape);
+        wdro_ipm_carve(&arena, &shape);
         ck_assert_uint_ge(wdro_arena_bytes(&arena), last);
         last = wdro_arena_bytes(&arena);
         ck_assert_uint_le(last, shape.blocks == 20 ? (size_t)108 * 1024

@@ -72,7 +72,7 @@ static void remove_basic_rows(void) {
     bool drop[SIZE] = {false};
     wdro_simplex_get_basis(simplex, basis);
     for (int i = 0; i < program.rows; i++) {
-        drop[i] = basis[program.columns + i] == STANDING_BASIC;
+        drop[i] = basis[program.columns + i] == BASIC;
     }
     remove_rows(drop);
 }

@@ -25,7 +25,7 @@ START_TEST(free_columns_make_a_basis_that_needs_no_repair) {
         wdro_start_with_free_columns(simplex);
         int basic = 0;
         for (int j = 0; j < SIZE; j++) {
-            if (simplex->standing[j] == STANDING_BASIC) {
+            if (simplex->standing[j] == BASIC) {
                 ck_assert(isinf(program.lower[j]) && isinf(program.upper[j]));
                 basic++;
             }

@@ -34,7 +34,7 @@ static inline void check_outcome(const Instance *instance, NormOutcome outcome, 
 }
 
 static inline NormOutcome prove(Instance *instance, ProofLimits limits) {
-    return wdro_normmax_prove(instance->search, &instance->objective, instance->point, &limits);
+    return wdro_normmax_global(instance->search, &instance->objective, instance->point, &limits);
 }
 
 #endif

@@ -86,7 +86,7 @@ START_TEST(the_proof_finds_what_admm_misses) {
         double local = wdro_normmax_admm(search, &instance->objective, instance->point, NULL).value;
         missed += local < 0.99 * maximum;
         assert_close(
-            wdro_normmax_prove(search, &instance->objective, instance->point, &limits).value,
+            wdro_normmax_global(search, &instance->objective, instance->point, &limits).value,
             maximum, 2e-8);
         instance_free(instance);
     }

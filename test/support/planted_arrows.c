@@ -7,7 +7,7 @@
 
 static void describe(const void *context, int block, const BlockData *data) {
     const ArrowCase *known = context;
-    const ArrowProgram *program = &known->program;
+    const BlockAngularProgram *program = &known->program;
     int columns = program->block.columns, rows = program->block.rows;
     wdro_copy(columns, known->costs + wdro_at(block, columns), data->cost);
     if (data->offset) {
@@ -28,14 +28,14 @@ static ArrowCase *new_arrow_case(ConeProgram link, ConeProgram block, int coupli
     made->costs = cone_test_memory(blocks * block.problem.columns, sizeof(double));
     made->offsets = cone_test_memory(blocks * block.problem.rows, sizeof(double));
     made->couplings = cone_test_memory(blocks * couplings, sizeof(double));
-    made->program = (ArrowProgram){.link = link.problem,
-                                   .block = block.problem,
-                                   .coupling_count = couplings,
-                                   .coupling = made->coupling,
-                                   .blocks = blocks,
-                                   .weights = made->weights,
-                                   .describe = describe,
-                                   .context = made};
+    made->program = (BlockAngularProgram){.link = link.problem,
+                                          .block = block.problem,
+                                          .coupling_count = couplings,
+                                          .coupling = made->coupling,
+                                          .blocks = blocks,
+                                          .weights = made->weights,
+                                          .describe = describe,
+                                          .context = made};
     return made;
 }
 
@@ -72,7 +72,7 @@ static void plant_part(Random *random, const wdro_cone_problem *part, double *x,
 
 /* Blocks with the same offsets share their point, and differ by a factor in their multipliers. */
 static void plant_block(Random *random, ArrowCase *made, int i, const double *x) {
-    const ArrowProgram *program = &made->program;
+    const BlockAngularProgram *program = &made->program;
     int columns = program->block.columns, rows = program->block.rows;
     double *y = cone_test_memory(columns, sizeof *y), *z = cone_test_memory(rows, sizeof *z);
     double *offset = made->offsets + wdro_at(i, rows), *cost = made->costs + wdro_at(i, columns);
@@ -159,7 +159,7 @@ ArrowCase *portfolio_arrow_program(Random *random, int assets, int samples, doub
 }
 
 ConeProgram flatten_arrow_program(const ArrowCase *arrow_case) {
-    const ArrowProgram *program = &arrow_case->program;
+    const BlockAngularProgram *program = &arrow_case->program;
     const wdro_cone_problem *link = &program->link, *block = &program->block;
     int blocks = program->blocks, couplings = program->coupling_count;
     ConeProgram flat = empty_cone_program(
@@ -185,26 +185,27 @@ ConeProgram flatten_arrow_program(const ArrowCase *arrow_case) {
     return flat;
 }
 
-ArrowSolver new_arrow_solver(const ArrowProgram *program, int threads) {
-    ArrowShape shape = wdro_arrow_shape_of(program, threads);
+ArrowSolver new_arrow_solver(const BlockAngularProgram *program, int threads) {
+    IpmShape shape = wdro_ipm_shape_of(program, threads);
     Arena arena = wdro_arena_measuring();
-    wdro_arrow_carve(&arena, &shape);
+    wdro_ipm_carve(&arena, &shape);
     size_t bytes = wdro_arena_bytes(&arena);
     ArrowSolver solver = {malloc(bytes), NULL};
     arena = wdro_arena_over(solver.buffer, bytes);
-    solver.arrow = wdro_arrow_carve(&arena, &shape);
+    solver.arrow = wdro_ipm_carve(&arena, &shape);
     if (!solver.arrow) {
         abort();
     }
     return solver;
 }
 
-void flatten_arrow_solution(const Arrow *arrow, const ArrowProgram *program, double *x, double *z) {
-    wdro_arrow_link_solution(arrow, x, z);
+void flatten_arrow_solution(const IpmWorkspace *arrow, const BlockAngularProgram *program,
+                            double *x, double *z) {
+    wdro_ipm_link_solution(arrow, x, z);
     x += program->link.columns;
     z += program->link.rows;
     for (int i = 0; i < program->blocks; i++) {
-        wdro_arrow_block_solution(arrow, i, x, z);
+        wdro_ipm_block_solution(arrow, i, x, z);
         wdro_scale(program->block.rows, program->weights[i], z);
         x += program->block.columns;
         z += program->block.rows;

@@ -14,7 +14,7 @@ typedef struct {
 
 /* It owns its arrays, and `program` points to it. */
 typedef struct {
-    ArrowProgram program;
+    BlockAngularProgram program;
     ConeProgram link, block;
     wdro_entry *coupling;
     double *weights;
@@ -36,12 +36,13 @@ ConeProgram flatten_arrow_program(const ArrowCase *arrow_case);
 /* A solver in a buffer of exactly the size that the program asks for. */
 typedef struct {
     void *buffer;
-    Arrow *arrow;
+    IpmWorkspace *arrow;
 } ArrowSolver;
 
-ArrowSolver new_arrow_solver(const ArrowProgram *program, int threads);
+ArrowSolver new_arrow_solver(const BlockAngularProgram *program, int threads);
 
 /* The solver's answer, as a solution of the flattened program. */
-void flatten_arrow_solution(const Arrow *arrow, const ArrowProgram *program, double *x, double *z);
+void flatten_arrow_solution(const IpmWorkspace *arrow, const BlockAngularProgram *program,
+                            double *x, double *z);
 
 #endif

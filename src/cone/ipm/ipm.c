@@ -18,9 +18,9 @@ static void ipm_report(const Ipm *ipm, int iteration) {
 }
 
 /* The answer is a certificate with b'z = -1, a ray with c'x = -1, or the best iterate. */
-static ArrowOutcome ipm_conclude(const Ipm *ipm, wdro_status status, int iterations) {
-    Arrow *arrow = ipm->arrow;
-    ArrowOutcome outcome = ipm->best.outcome;
+static IpmOutcome ipm_conclude(const Ipm *ipm, wdro_status status, int iterations) {
+    IpmWorkspace *arrow = ipm->arrow;
+    IpmOutcome outcome = ipm->best.outcome;
     arrow->readout.x_factor = 1 / ipm->best.tau;
     arrow->readout.z_factor = 1 / (ipm->best.tau * arrow->scales.objective);
     if (status == WDRO_INFEASIBLE) {
@@ -38,8 +38,8 @@ static ArrowOutcome ipm_conclude(const Ipm *ipm, wdro_status status, int iterati
     return outcome;
 }
 
-static ArrowOutcome ipm_run(Ipm ipm, bool warm, int iteration) {
-    const ArrowOptions *options = ipm.options;
+static IpmOutcome ipm_run(Ipm ipm, bool warm, int iteration) {
+    const IpmOptions *options = ipm.options;
     int limit = options->max_iterations > 0 ? options->max_iterations : IPM_DEFAULT_ITERATIONS;
     wdro_ipm_start(&ipm, warm);
     for (;; iteration++) {
@@ -64,15 +64,15 @@ static unsigned ipm_suspects(wdro_status status) {
                                               : 0;
 }
 
-ArrowOutcome wdro_arrow_solve(Arrow *arrow, const ArrowProgram *program,
-                              const ArrowOptions *options) {
+IpmOutcome wdro_ipm_solve(IpmWorkspace *arrow, const BlockAngularProgram *program,
+                          const IpmOptions *options) {
     Ipm ipm = {.arrow = arrow, .options = options, .constant = program->link.constant};
     unsigned outliers = OUTLYING_OFFSETS | OUTLYING_COSTS;
     bool warm = wdro_system_load(arrow, program, options->warm, &outliers) && WDRO_FULL_BUILD;
     ipm.unit = 1 / arrow->scales.objective;
     ipm.careful = program->blocks == 0; /* there the factorization is the dear part */
     ipm.delta_factor = 1;
-    ArrowOutcome outcome = ipm_run(ipm, warm, 0);
+    IpmOutcome outcome = ipm_run(ipm, warm, 0);
     ipm.careful = true;
     if (outcome.status == WDRO_NUMERICAL_TROUBLE) {
         Ipm again = ipm;

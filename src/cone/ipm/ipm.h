@@ -6,7 +6,7 @@
 
 /* What an iterate proves, in the program's units. */
 typedef struct {
-    ArrowOutcome outcome;
+    IpmOutcome outcome;
     double tau;
     double distance;    /* from optimality: 1 is the tolerance */
     bool only_residual; /* s'z is small enough: only its residuals keep it from being optimal */
@@ -15,8 +15,8 @@ typedef struct {
 } IpmVerdict;
 
 typedef struct {
-    Arrow *arrow;
-    const ArrowOptions *options;
+    IpmWorkspace *arrow;
+    const IpmOptions *options;
     double constant;
     double unit;   /* of the objective: a typical cost times a typical offset */
     double degree; /* the number of products that mu is the mean of */

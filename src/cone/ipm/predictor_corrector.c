@@ -47,7 +47,7 @@ static bool step_has_settled(const Ipm *ipm) {
 
 /* Makes these passes and, in the same sweep, factors and starts the affine solve. */
 static void step_factor(Ipm *ipm, unsigned before, double mu) {
-    Arrow *arrow = ipm->arrow;
+    IpmWorkspace *arrow = ipm->arrow;
     step_regularize(ipm, mu);
     arrow->pass.tau_fixed = step_has_settled(ipm);
     arrow->pass.aim = AIM_AFFINE;
@@ -69,7 +69,7 @@ static bool step_broke_its_promise(const Ipm *ipm) {
 }
 
 void wdro_ipm_advance(Ipm *ipm) {
-    Arrow *arrow = ipm->arrow;
+    IpmWorkspace *arrow = ipm->arrow;
     double step = wdro_shorter(arrow->pass.step), left = 1 - step * arrow->pass.promised;
     unsigned passes = step > 0 ? SWEEP_ADVANCE | SWEEP_MEASURE : SWEEP_MEASURE;
     ipm->tau += step * ipm->dtau;

@@ -15,7 +15,7 @@ enum {
 #define START_RETREAT 0.3
 
 static void start_add_cold_point(Ipm *ipm, unsigned before, double multiple) {
-    Arrow *arrow = ipm->arrow;
+    IpmWorkspace *arrow = ipm->arrow;
     /* From a start that is smaller than the data, the residuals would lag behind mu to the end. */
     arrow->pass.lift_s = multiple * arrow->scales.largest_offset;
     arrow->pass.lift_z = multiple * arrow->scales.largest_cost;
@@ -28,7 +28,7 @@ static void start_add_cold_point(Ipm *ipm, unsigned before, double multiple) {
 
 /* A warm start goes back as far as the change in the data is worth. */
 static void start_from_optimum(Ipm *ipm) {
-    Arrow *arrow = ipm->arrow;
+    IpmWorkspace *arrow = ipm->arrow;
     const double *tally = arrow->tally;
     arrow->pass.tau = ipm->tau = arrow->optimal_tau;
     wdro_sweep(arrow, SWEEP_MEASURE);
@@ -87,7 +87,7 @@ static void start_descend(Ipm *ipm, double goal) {
 /* While mu dwarfs the differences between their costs, all blocks take the same path. One pack
  * with the mean costs walks that part for them. */
 static void start_from_mean_costs(Ipm *ipm) {
-    Arrow *arrow = ipm->arrow;
+    IpmWorkspace *arrow = ipm->arrow;
     double largest = arrow->scales.largest_cost, spread = 0;
     for (int j = 0; j < arrow->block.columns; j++) {
         spread = wdro_max(start_pool_column(&arrow->block, j, &arrow->stand_in), spread);
@@ -102,7 +102,7 @@ static void start_from_mean_costs(Ipm *ipm) {
 }
 
 void wdro_ipm_start(Ipm *ipm, bool warm) {
-    Arrow *arrow = ipm->arrow;
+    IpmWorkspace *arrow = ipm->arrow;
     const Part *link = &arrow->link, *block = &arrow->block;
     ipm->degree = 1 + link->linear_rows + link->cone_count + block->linear_rows + block->cone_count;
     ipm->tau = ipm->kappa = 0;

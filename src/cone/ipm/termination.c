@@ -29,7 +29,7 @@ static double verdict_repair_cost(const Ipm *ipm) {
 
 /* Sets the bounds as if the iterate were feasible. Returns their gap over the wanted one. */
 static double verdict_bounds(const Ipm *ipm, IpmVerdict *verdict) {
-    ArrowOutcome *outcome = &verdict->outcome;
+    IpmOutcome *outcome = &verdict->outcome;
     const double *measured = ipm->measured;
     double per_tau = 1 / (ipm->arrow->scales.objective * ipm->tau);
     double primal = ipm->constant + per_tau * measured[TALLY_COST];
@@ -47,9 +47,9 @@ static double verdict_bounds(const Ipm *ipm, IpmVerdict *verdict) {
     upper = wdro_max(primal + per_tau * verdict_repair_cost(ipm), upper);
     verdict->zero_enough = upper - lower <= 0.01 * ipm->options->tolerance * terms &&
                            fabs(primal) <= 1000 * (upper - lower);
-    *outcome = (ArrowOutcome){.objective = primal,
-                              .lower_bound = wdro_min(lower, primal),
-                              .upper_bound = wdro_max(upper, dual)};
+    *outcome = (IpmOutcome){.objective = primal,
+                            .lower_bound = wdro_min(lower, primal),
+                            .upper_bound = wdro_max(upper, dual)};
     return isfinite(upper - lower + ipm->mu)
                ? (outcome->upper_bound - outcome->lower_bound) / wanted
                : WDRO_INFINITY;
@@ -94,7 +94,7 @@ static IpmVerdict verdict_of(const Ipm *ipm) {
 
 /* The best iterate is copied only once it is left behind, by retracing the step. */
 static void verdict_track_best(Ipm *ipm) {
-    Arrow *arrow = ipm->arrow;
+    IpmWorkspace *arrow = ipm->arrow;
     if (arrow->pass.step.primal == 0 || ipm->latest.distance < ipm->best.distance) {
         ipm->best = ipm->latest;
         arrow->readout.kept = false;
@@ -118,7 +118,7 @@ static bool verdict_has_stalled(Ipm *ipm) {
 }
 
 wdro_status wdro_ipm_give_up(const Ipm *ipm) {
-    const ArrowOutcome *best = &ipm->best.outcome;
+    const IpmOutcome *best = &ipm->best.outcome;
     return ipm->best.zero_enough && isfinite(best->upper_bound - best->lower_bound) ? WDRO_OPTIMAL
            : ipm->latest.farkas <= VERDICT_CONVINCING ? WDRO_INFEASIBLE
            : ipm->latest.ray <= VERDICT_CONVINCING    ? WDRO_UNBOUNDED

@@ -130,7 +130,7 @@ static void pack_load_offset(Part *part, const Pack *pack, int lane, const doubl
 }
 
 /* Sums the entries into their places; `varied`, if given, replaces the coupling's values. */
-static void pack_load_values(Part *part, double *values, const ArrowProgram *program,
+static void pack_load_values(Part *part, double *values, const BlockAngularProgram *program,
                              const double *varied, double share) {
     int own = program->block.entry_count;
     wdro_fill(part->entries, 0, values);
@@ -153,8 +153,9 @@ static void pack_load_values(Part *part, double *values, const ArrowProgram *pro
 }
 
 /* Fills one lane from `data`; what all blocks share is filled along with the first pack. */
-static void pack_load_lane(Part *part, const Pack *pack, int position, const ArrowProgram *program,
-                           const BlockData *data, const double *cost) {
+static void pack_load_lane(Part *part, const Pack *pack, int position,
+                           const BlockAngularProgram *program, const BlockData *data,
+                           const double *cost) {
     int lanes = part->lanes, lane = position % lanes;
     bool idle = position >= part->blocks;
     double given = idle ? 1 : program->weights[position];
@@ -185,9 +186,9 @@ static void pack_clear_sizes(Part *part) {
     wdro_fill(part->columns, 0, part->cost_slack);
 }
 
-void wdro_load_links(Part *link, const ArrowProgram *program) {
+void wdro_load_links(Part *link, const BlockAngularProgram *program) {
     double whole = 1;
-    ArrowProgram alone = {.block = program->link, .weights = &whole};
+    BlockAngularProgram alone = {.block = program->link, .weights = &whole};
     BlockData nothing_varies = {0};
     Pack pack;
     wdro_pack_locate(link, 0, &pack);
@@ -195,7 +196,7 @@ void wdro_load_links(Part *link, const ArrowProgram *program) {
     pack_load_lane(link, &pack, 0, &alone, &nothing_varies, program->link.cost);
 }
 
-void wdro_load_blocks(Part *block, const ArrowProgram *program, const BlockData *room) {
+void wdro_load_blocks(Part *block, const BlockAngularProgram *program, const BlockData *room) {
     BlockData data = {room->cost, block->offset_varies ? room->offset : NULL,
                       block->values_vary ? room->coupling : NULL};
     pack_clear_sizes(block);

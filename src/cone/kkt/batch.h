@@ -238,8 +238,8 @@ void wdro_pool_divide(Part *part, const PartLimits *limits);
 void wdro_pack_locate(const Part *part, int index, Pack *pack);
 
 /* Stores the program's numbers unscaled, and their typical magnitudes. */
-void wdro_load_links(Part *link, const ArrowProgram *program);
-void wdro_load_blocks(Part *block, const ArrowProgram *program, const BlockData *room);
+void wdro_load_links(Part *link, const BlockAngularProgram *program);
+void wdro_load_blocks(Part *block, const BlockAngularProgram *program, const BlockData *room);
 
 void wdro_scale_data(const Part *part, double objective_scale);
 

@@ -31,8 +31,9 @@ static size_t system_scratch_length(size_t nodes, size_t cone_rows) {
     return 2 * nodes + 2 * cone_rows;
 }
 
-Arrow *wdro_arrow_carve(Arena *arena, const ArrowShape *shape) {
-    Arrow *home = WDRO_TAKE(arena, Arrow, 1), arrow = {.threads = wdro_max_int(shape->threads, 1)};
+IpmWorkspace *wdro_ipm_carve(Arena *arena, const IpmShape *shape) {
+    IpmWorkspace *home = WDRO_TAKE(arena, IpmWorkspace, 1),
+                 arrow = {.threads = wdro_max_int(shape->threads, 1)};
     PartLimits link = wdro_link_limits(shape), block = wdro_block_limits(shape);
     size_t tally = system_tally_length(block.border);
     wdro_part_carve(arena, &link, &arrow.link);
@@ -88,7 +89,7 @@ static uint64_t system_hash_problem(uint64_t hash, const wdro_cone_problem *prob
     return system_hash_entries(hash, problem->entry_count, problem->entries);
 }
 
-static uint64_t system_pattern(const ArrowProgram *program) {
+static uint64_t system_pattern(const BlockAngularProgram *program) {
     uint64_t hash =
         system_hash(0, program->blocks, 2 * program->offset_varies + program->coupling_varies);
     hash = system_hash_problem(system_hash_problem(hash, &program->link), &program->block);
@@ -96,8 +97,8 @@ static uint64_t system_pattern(const ArrowProgram *program) {
 }
 
 /* The limits are the program's own, so a roomier workspace does not change the answer. */
-static void system_analyse(Arrow *arrow, const ArrowProgram *program) {
-    ArrowShape shape = wdro_arrow_shape_of(program, 1);
+static void system_analyse(IpmWorkspace *arrow, const BlockAngularProgram *program) {
+    IpmShape shape = wdro_ipm_shape_of(program, 1);
     PartLimits link = wdro_link_limits(&shape), block = wdro_block_limits(&shape);
     Border none = {0};
     wdro_border_find(&arrow->border, program);
@@ -116,8 +117,9 @@ static void system_analyse(Arrow *arrow, const ArrowProgram *program) {
     wdro_pool_divide(&arrow->block, &block);
 }
 
-bool wdro_system_load(Arrow *arrow, const ArrowProgram *program, bool warm, unsigned *outliers) {
-    ArrowProgram links_alone = {.link = program->link};
+bool wdro_system_load(IpmWorkspace *arrow, const BlockAngularProgram *program, bool warm,
+                      unsigned *outliers) {
+    BlockAngularProgram links_alone = {.link = program->link};
     program = program->blocks > 0 ? program : &links_alone;
     uint64_t pattern = WDRO_FULL_BUILD ? system_pattern(program) : 0;
     warm = WDRO_FULL_BUILD && warm && arrow->optimal_tau > 0 && pattern == arrow->pattern;
@@ -173,7 +175,7 @@ static void system_visit(const Pack *pack, unsigned sweep) {
     }
 }
 
-static Pack system_lend(const Arrow *arrow, const Part *part, double *scratch) {
+static Pack system_lend(const IpmWorkspace *arrow, const Part *part, double *scratch) {
     size_t nodes = wdro_at(part->nodes, part->lanes);
     return (Pack){.pass = &arrow->pass,
                   .work = scratch,
@@ -201,7 +203,7 @@ static int system_in_order(unsigned sweep, int first, int end, int k) {
     return sweep & SWEEP_BACKWARD ? first + end - 1 - k : k;
 }
 
-static void system_sweep_chunk(const Arrow *arrow, unsigned sweep, int chunk, int chunks,
+static void system_sweep_chunk(const IpmWorkspace *arrow, unsigned sweep, int chunk, int chunks,
                                size_t length, double *tally) {
     const Part *part = &arrow->block;
     size_t lanes = (size_t)part->lanes;
@@ -237,7 +239,7 @@ static int system_chunks(const Part *part) {
     return worthwhile >= (size_t)most ? most : worthwhile < 2 ? 1 : (int)worthwhile / 2 * 2;
 }
 
-static void system_sweep_share(const Arrow *arrow, unsigned sweep, int chunks, size_t length,
+static void system_sweep_share(const IpmWorkspace *arrow, unsigned sweep, int chunks, size_t length,
                                int thread, int threads) {
     int first = system_share(chunks, thread, threads);
     int end = system_share(chunks, thread + 1, threads);
@@ -249,7 +251,7 @@ static void system_sweep_share(const Arrow *arrow, unsigned sweep, int chunks, s
 
 /* On a busy machine, waiting for a thread that has lost its core takes far longer than a sweep.
  * Once that has cost more than the threads have saved, one thread works on alone for a while. */
-static void system_sweep_chunks(Arrow *arrow, unsigned sweep, int chunks, size_t length) {
+static void system_sweep_chunks(IpmWorkspace *arrow, unsigned sweep, int chunks, size_t length) {
 #ifdef _OPENMP
     int threads =
         arrow->thread_credit < -SYSTEM_THREAD_DEBT ? 1 : wdro_min_int(arrow->threads, chunks);
@@ -275,7 +277,7 @@ static void system_sweep_chunks(Arrow *arrow, unsigned sweep, int chunks, size_t
 #endif
 }
 
-static void system_sweep_blocks(Arrow *arrow, unsigned sweep) {
+static void system_sweep_blocks(IpmWorkspace *arrow, unsigned sweep) {
     const Part *part = &arrow->block;
     size_t border = (size_t)part->border;
     size_t length = sweep & SWEEP_FACTOR     ? system_tally_length(border)
@@ -292,7 +294,7 @@ static void system_sweep_blocks(Arrow *arrow, unsigned sweep) {
     }
 }
 
-void wdro_sweep(Arrow *arrow, unsigned sweep) {
+void wdro_sweep(IpmWorkspace *arrow, unsigned sweep) {
     Pack links = system_lend(arrow, &arrow->link, arrow->link_scratch);
     wdro_pack_locate(&arrow->link, 0, &links);
     links.tally = arrow->tally;
@@ -313,10 +315,10 @@ void wdro_sweep(Arrow *arrow, unsigned sweep) {
     system_combine(TALLY_SCALARS, 1, 1, arrow->block_tally, arrow->tally);
 }
 
-void wdro_arrow_link_solution(const Arrow *arrow, double *x, double *z) {
+void wdro_ipm_link_solution(const IpmWorkspace *arrow, double *x, double *z) {
     wdro_unload(&arrow->link, 0, &arrow->readout, x, z);
 }
 
-void wdro_arrow_block_solution(const Arrow *arrow, int block, double *y, double *z) {
+void wdro_ipm_block_solution(const IpmWorkspace *arrow, int block, double *y, double *z) {
     wdro_unload(&arrow->block, block, &arrow->readout, y, z);
 }

@@ -25,7 +25,7 @@ typedef struct {
     double *cost, *weight;
 } StandIn;
 
-struct Arrow {
+struct IpmWorkspace {
     Part link, block;
     Border border;
     BlockData described; /* room for one block's data */
@@ -48,9 +48,10 @@ struct Arrow {
 /* Analyses, loads and scales the program. Returns whether the iterate is the optimum of the last
  * program, carried over to this one's scales; that is tried only if `warm`. `outliers` is as
  * in wdro_equilibrate. */
-bool wdro_system_load(Arrow *arrow, const ArrowProgram *program, bool warm, unsigned *outliers);
+bool wdro_system_load(IpmWorkspace *arrow, const BlockAngularProgram *program, bool warm,
+                      unsigned *outliers);
 
 /* Makes these passes over the links and every block, with the numbers in arrow->pass. */
-void wdro_sweep(Arrow *arrow, unsigned sweep);
+void wdro_sweep(IpmWorkspace *arrow, unsigned sweep);
 
 #endif

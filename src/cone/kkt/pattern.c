@@ -10,7 +10,7 @@ static size_t part_least(size_t a, size_t b) {
     return a < b ? a : b;
 }
 
-static PartLimits part_limits(const PartShape *shape, size_t border, size_t coupling_entries,
+static PartLimits part_limits(const StageShape *shape, size_t border, size_t coupling_entries,
                               size_t dense_from) {
     PartLimits most = {.border = border,
                        .columns = (size_t)shape->columns,
@@ -45,11 +45,11 @@ static PartLimits part_limits(const PartShape *shape, size_t border, size_t coup
     return most;
 }
 
-PartLimits wdro_link_limits(const ArrowShape *shape) {
+PartLimits wdro_link_limits(const IpmShape *shape) {
     return part_limits(&shape->link, 0, 0, PART_DENSE_LINKS);
 }
 
-PartLimits wdro_block_limits(const ArrowShape *shape) {
+PartLimits wdro_block_limits(const IpmShape *shape) {
     size_t coupling = (size_t)shape->coupling_entries;
     return part_limits(&shape->block, part_least((size_t)shape->link.columns, coupling), coupling,
                        PART_DENSE_BLOCK);
@@ -82,8 +82,8 @@ void wdro_part_carve(Arena *arena, const PartLimits *limits, Part *part) {
     part->column_weight = WDRO_TAKE(arena, double, variables);
 }
 
-static PartShape part_shape_of(const wdro_cone_problem *problem) {
-    PartShape shape = {.columns = problem->columns, .entries = problem->entry_count};
+static StageShape part_shape_of(const wdro_cone_problem *problem) {
+    StageShape shape = {.columns = problem->columns, .entries = problem->entry_count};
     for (int k = 0; k < problem->cone_count; k++) {
         wdro_cone cone = problem->cones[k];
         if (cone.kind == WDRO_CONE_ZERO) {
@@ -98,17 +98,17 @@ static PartShape part_shape_of(const wdro_cone_problem *problem) {
     return shape;
 }
 
-ArrowShape wdro_arrow_shape_of(const ArrowProgram *program, int threads) {
-    return (ArrowShape){.link = part_shape_of(&program->link),
-                        .block = part_shape_of(&program->block),
-                        .coupling_entries = program->coupling_count,
-                        .blocks = program->blocks,
-                        .offset_varies = program->offset_varies,
-                        .coupling_varies = program->coupling_varies,
-                        .threads = threads};
+IpmShape wdro_ipm_shape_of(const BlockAngularProgram *program, int threads) {
+    return (IpmShape){.link = part_shape_of(&program->link),
+                      .block = part_shape_of(&program->block),
+                      .coupling_entries = program->coupling_count,
+                      .blocks = program->blocks,
+                      .offset_varies = program->offset_varies,
+                      .coupling_varies = program->coupling_varies,
+                      .threads = threads};
 }
 
-void wdro_border_find(Border *border, const ArrowProgram *program) {
+void wdro_border_find(Border *border, const BlockAngularProgram *program) {
     for (int j = 0; j < program->link.columns; j++) {
         border->position[j] = WDRO_NONE;
     }
@@ -125,7 +125,7 @@ void wdro_border_find(Border *border, const ArrowProgram *program) {
 }
 
 static void part_sort_rows(Part *part, const wdro_cone_problem *problem) {
-    PartShape shape = part_shape_of(problem);
+    StageShape shape = part_shape_of(problem);
     part->linear_rows = shape.nonnegative_rows;
     part->inequality_rows = shape.nonnegative_rows + shape.cone_rows;
     part->rows = problem->rows;

@@ -106,13 +106,13 @@ typedef struct {
     double *values; /* [count] what a pass shows the blocks: x, dx or solved nodes */
 } Border;
 
-PartLimits wdro_link_limits(const ArrowShape *shape);
-PartLimits wdro_block_limits(const ArrowShape *shape);
+PartLimits wdro_link_limits(const IpmShape *shape);
+PartLimits wdro_block_limits(const IpmShape *shape);
 
 /* Takes every array but the pool. */
 void wdro_part_carve(Arena *arena, const PartLimits *limits, Part *part);
 
-void wdro_border_find(Border *border, const ArrowProgram *program);
+void wdro_border_find(Border *border, const BlockAngularProgram *program);
 
 /* Lays out the problem's rows and entries, with the coupling entries in the border's columns. */
 void wdro_part_arrange(Part *part, const wdro_cone_problem *problem, const wdro_entry *coupling,

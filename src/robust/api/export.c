@@ -104,7 +104,7 @@ wdro_error wdro_export(wdro_solver *solver, wdro_cone_problem **program, wdro_fa
     Draft draft = {0};
     Arena arena = wdro_arena_measuring();
     bool fits = draft_extensive_form(&draft, solver);
-    ArrowShape shape = {.link = draft.link.shape};
+    IpmShape shape = {.link = draft.link.shape};
     wdro_draft_carve(&draft, &arena, &shape, solver->instance.problem.rows);
     size_t bytes = wdro_arena_bytes(&arena);
     /* The arrays follow the program in one allocation. */

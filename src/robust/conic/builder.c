@@ -1,7 +1,7 @@
 /* Appends columns, cones and entries, and writes the two stages as cone rows. */
 #include "robust/conic/builder.h"
 
-static void carve_draft_part(DraftPart *part, Arena *arena, const PartShape *shape) {
+static void carve_draft_part(DraftPart *part, Arena *arena, const StageShape *shape) {
     size_t linear_rows = (size_t)shape->zero_rows + (size_t)shape->nonnegative_rows;
     part->entries = WDRO_TAKE(arena, wdro_entry, shape->entries);
     part->offset = WDRO_TAKE(arena, double, linear_rows + (size_t)shape->cone_rows);
@@ -11,7 +11,7 @@ static void carve_draft_part(DraftPart *part, Arena *arena, const PartShape *sha
     part->cones = WDRO_TAKE(arena, wdro_cone, runs);
 }
 
-void wdro_draft_carve(Draft *draft, Arena *arena, const ArrowShape *shape, int model_rows) {
+void wdro_draft_carve(Draft *draft, Arena *arena, const IpmShape *shape, int model_rows) {
     *draft = (Draft){0};
     carve_draft_part(&draft->link, arena, &shape->link);
     carve_draft_part(&draft->block, arena, &shape->block);
@@ -20,7 +20,7 @@ void wdro_draft_carve(Draft *draft, Arena *arena, const ArrowShape *shape, int m
 }
 
 void wdro_draft_clear(Draft *draft, const double *fixed) {
-    draft->link.shape = draft->block.shape = (PartShape){0};
+    draft->link.shape = draft->block.shape = (StageShape){0};
     draft->link.rows = draft->link.cone_count = draft->block.rows = draft->block.cone_count = 0;
     draft->coupling_count = 0;
     draft->constant = 0;
@@ -190,7 +190,7 @@ void wdro_draft_uncertain_cost(Draft *draft, const Model *model, const double *s
     }
 }
 
-void wdro_add_stage_shape(PartShape *shape, const StageCount *stage, int variables, int entries) {
+void wdro_add_stage_shape(StageShape *shape, const StageCount *stage, int variables, int entries) {
     shape->columns += variables;
     shape->entries += entries + stage->variable_sides.equalities + stage->variable_sides.sides;
     shape->zero_rows += stage->variable_sides.equalities + stage->row_sides.equalities;
@@ -208,11 +208,11 @@ static wdro_cone_problem part_as_problem(const DraftPart *part) {
                                .cones = part->cones};
 }
 
-ArrowProgram wdro_draft_program(const Draft *draft) {
-    ArrowProgram program = {.link = part_as_problem(&draft->link),
-                            .block = part_as_problem(&draft->block),
-                            .coupling_count = draft->coupling_count,
-                            .coupling = draft->coupling};
+BlockAngularProgram wdro_draft_program(const Draft *draft) {
+    BlockAngularProgram program = {.link = part_as_problem(&draft->link),
+                                   .block = part_as_problem(&draft->block),
+                                   .coupling_count = draft->coupling_count,
+                                   .coupling = draft->coupling};
     program.link.constant = draft->constant;
     return program;
 }

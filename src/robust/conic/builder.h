@@ -12,7 +12,7 @@
 enum { DRAFT_ONE = -1, DRAFT_BLOCK = 1 << 30 };
 
 typedef struct {
-    PartShape shape;
+    StageShape shape;
     int rows, cone_count;
     wdro_cone_kind last_kind;
     wdro_entry *entries;
@@ -36,7 +36,7 @@ typedef struct {
     int mirror; /* and, unless this is WDRO_NONE, negated in row mirror + k */
 } NormRows;
 
-void wdro_draft_carve(Draft *draft, Arena *arena, const ArrowShape *shape, int model_rows);
+void wdro_draft_carve(Draft *draft, Arena *arena, const IpmShape *shape, int model_rows);
 void wdro_draft_clear(Draft *draft, const double *fixed);
 
 /* Rows and columns go to the block from now on, or to the links. */
@@ -69,9 +69,9 @@ int wdro_draft_second_stage(Draft *draft, const Model *model, const double *samp
 void wdro_draft_uncertain_cost(Draft *draft, const Model *model, const double *sample);
 
 /* Adds to a shape the room for one of the stages. */
-void wdro_add_stage_shape(PartShape *shape, const StageCount *stage, int variables, int entries);
+void wdro_add_stage_shape(StageShape *shape, const StageCount *stage, int variables, int entries);
 
 /* All but the blocks' own data. */
-ArrowProgram wdro_draft_program(const Draft *draft);
+BlockAngularProgram wdro_draft_program(const Draft *draft);
 
 #endif

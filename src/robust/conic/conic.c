@@ -6,15 +6,15 @@
 /* The method's tolerance covers feasibility too, which must not be loosened along with the gap. */
 #define COST_SIDE_LOOSEST_TOLERANCE 1e-6
 
-static int shape_rows(const PartShape *shape) {
+static int shape_rows(const StageShape *shape) {
     return shape->zero_rows + shape->nonnegative_rows + shape->cone_rows;
 }
 
 void wdro_cost_side_carve(CostSide *side, Arena *arena, const Instance *instance, bool robust) {
-    ArrowShape shape = wdro_cost_program_shape(instance, robust);
+    IpmShape shape = wdro_cost_program_shape(instance, robust);
     *side = (CostSide){.instance = instance};
     wdro_draft_carve(&side->draft, arena, &shape, instance->problem.rows);
-    side->arrow = wdro_arrow_carve(arena, &shape);
+    side->arrow = wdro_ipm_carve(arena, &shape);
     side->columns = WDRO_TAKE(arena, double, wdro_max_int(shape.link.columns, shape.block.columns));
     side->multipliers = WDRO_TAKE(arena, double, shape_rows(&shape.block));
     side->slope = WDRO_TAKE(arena, double, instance->model.parameters + 1);
@@ -32,35 +32,35 @@ static void take_arrow_bounds(void *context, const wdro_progress *progress) {
     wdro_report_progress(side->instance, side->answer);
 }
 
-static ArrowOutcome run_cost_program(CostSide *side, const double *fixed, bool warm) {
+static IpmOutcome run_cost_program(CostSide *side, const double *fixed, bool warm) {
     static const double whole = 1;
     const Instance *instance = side->instance;
     wdro_draft_clear(&side->draft, fixed);
     side->program = wdro_draft_cost_links(&side->draft, instance);
     wdro_draft_cost_block(&side->program, instance->samples.mean);
-    ArrowProgram program = wdro_draft_program(&side->draft);
+    BlockAngularProgram program = wdro_draft_program(&side->draft);
     program.blocks = wdro_cost_blocks(instance);
     program.weights = instance->ambiguity.pooled ? &whole : instance->samples.weights;
     program.describe = describe_cost_block;
     program.context = &side->program;
-    ArrowOptions options = {.tolerance =
-                                wdro_min(instance->settings.tolerance, COST_SIDE_LOOSEST_TOLERANCE),
-                            .max_iterations = instance->settings.max_iterations,
-                            .warm = warm,
-                            .stop = &instance->stop,
-                            .report = take_arrow_bounds,
-                            .context = side};
-    return wdro_arrow_solve(side->arrow, &program, &options);
+    IpmOptions options = {.tolerance =
+                              wdro_min(instance->settings.tolerance, COST_SIDE_LOOSEST_TOLERANCE),
+                          .max_iterations = instance->settings.max_iterations,
+                          .warm = warm,
+                          .stop = &instance->stop,
+                          .report = take_arrow_bounds,
+                          .context = side};
+    return wdro_ipm_solve(side->arrow, &program, &options);
 }
 
 /* The certificate's x, and the mean of its y's, which keeps the rows as each of them does. */
 static void read_direction(CostSide *side, bool fixed, Answer *answer) {
     const Model *model = &side->instance->model;
     answer->cause = WDRO_CAUSE_DIRECTION;
-    wdro_arrow_link_solution(side->arrow, side->columns, NULL);
+    wdro_ipm_link_solution(side->arrow, side->columns, NULL);
     wdro_copy(fixed ? 0 : model->first, side->columns, answer->direction);
     for (int i = 0; i < wdro_cost_blocks(side->instance); i++) {
-        wdro_arrow_block_solution(side->arrow, i, side->columns, NULL);
+        wdro_ipm_block_solution(side->arrow, i, side->columns, NULL);
         wdro_axpy(model->second, wdro_cost_block_weight(side->instance, i), side->columns,
                   answer->direction + model->first);
     }
@@ -101,7 +101,7 @@ static void read_decision(CostSide *side, Nominal *nominal, bool fixed, Answer *
     const Instance *instance = side->instance;
     int n = instance->model.first;
     if (!fixed) {
-        wdro_arrow_link_solution(side->arrow, side->columns, NULL);
+        wdro_ipm_link_solution(side->arrow, side->columns, NULL);
         for (int j = 0; j < n; j++) {
             answer->point[j] = isfinite(side->columns[j]) ? side->columns[j] : answer->point[j];
         }
@@ -123,7 +123,7 @@ static void read_decision(CostSide *side, Nominal *nominal, bool fixed, Answer *
 
 void wdro_solve_cost_side(CostSide *side, Nominal *nominal, bool fixed, bool warm, Answer *answer) {
     side->answer = answer;
-    ArrowOutcome outcome = run_cost_program(side, fixed ? answer->point : NULL, warm);
+    IpmOutcome outcome = run_cost_program(side, fixed ? answer->point : NULL, warm);
     answer->status = outcome.status;
     answer->iterations = outcome.iterations;
     answer->lower = outcome.lower_bound;
@@ -145,7 +145,7 @@ void wdro_solve_cost_side(CostSide *side, Nominal *nominal, bool fixed, bool war
 static double read_move(CostSide *side, int block, double *move) {
     const Ambiguity *ambiguity = &side->instance->ambiguity;
     int d = side->instance->model.parameters;
-    wdro_arrow_block_solution(side->arrow, block, NULL, side->multipliers);
+    wdro_ipm_block_solution(side->arrow, block, NULL, side->multipliers);
     for (int k = 0; k < d; k++) {
         move[k] = -wdro_norm_multiplier(side->program.norm, side->multipliers, k) /
                   side->program.slope_unit;

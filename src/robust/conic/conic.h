@@ -9,7 +9,7 @@ typedef struct {
     const Instance *instance;
     Draft draft;
     CostProgram program;
-    Arrow *arrow;
+    IpmWorkspace *arrow;
     Answer *answer;                /* of the solve that is running */
     double *columns, *multipliers; /* scratch, for the links or one block */
     double *slope;                 /* [parameters + 1] scratch */

@@ -54,7 +54,7 @@ static void draft_slope(CostProgram *program, int k, int column, double value) {
     }
 }
 
-ArrowShape wdro_cost_program_shape(const Instance *instance, bool robust) {
+IpmShape wdro_cost_program_shape(const Instance *instance, bool robust) {
     const Census *census = &instance->census;
     Draft counter = {0};
     CostProgram program = {instance, &counter, .price = wdro_draft_columns(&counter, 1)};
@@ -68,12 +68,12 @@ ArrowShape wdro_cost_program_shape(const Instance *instance, bool robust) {
             instance->settings.method == WDRO_METHOD_MOMENT ? instance->model.parameters : 1;
     }
     int x_terms = census->objective_terms - census->cost_terms;
-    ArrowShape shape = {.link = counter.link.shape,
-                        .block = counter.block.shape,
-                        .coupling_entries = counter.coupling_count + census->second.x_entries +
-                                            (int)wdro_min(slope_entries * x_terms, 1 << 30),
-                        .blocks = instance->ambiguity.pooled ? 1 : instance->samples.capacity,
-                        .threads = instance->settings.threads};
+    IpmShape shape = {.link = counter.link.shape,
+                      .block = counter.block.shape,
+                      .coupling_entries = counter.coupling_count + census->second.x_entries +
+                                          (int)wdro_min(slope_entries * x_terms, 1 << 30),
+                      .blocks = instance->ambiguity.pooled ? 1 : instance->samples.capacity,
+                      .threads = instance->settings.threads};
     int y_entries = (int)wdro_min(slope_entries * census->cost_terms, 1 << 30);
     wdro_add_stage_shape(&shape.link, &census->first, instance->model.first,
                          census->first.x_entries);

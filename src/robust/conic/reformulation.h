@@ -27,7 +27,7 @@ typedef struct {
 } CostProgram;
 
 /* The program's shape at a positive radius, which no other exceeds. It needs no compiled model. */
-ArrowShape wdro_cost_program_shape(const Instance *instance, bool robust);
+IpmShape wdro_cost_program_shape(const Instance *instance, bool robust);
 
 static inline int wdro_cost_blocks(const Instance *instance) {
     return instance->ambiguity.pooled ? 1 : instance->samples.count;

@@ -5,15 +5,15 @@
 #define COROLLARY_MAX_BYTES 256e6
 #define COROLLARY_DUAL_TOLERANCE 1e-9
 
-static ArrowShape corollary_shape(const Instance *instance, int generators) {
+static IpmShape corollary_shape(const Instance *instance, int generators) {
     int n = instance->model.first;
     int d = instance->model.parameters;
     Draft counter = {0};
     NormRows norm = wdro_draft_norm(&counter, instance->ambiguity.dual, d, 0);
-    PartShape one = counter.link.shape;
+    StageShape one = counter.link.shape;
     one.entries +=
         (norm.mirror == WDRO_NONE ? 1 : 2) * wdro_min_int(n * d, instance->census.shift_terms);
-    ArrowShape shape = {
+    IpmShape shape = {
         .link = {generators * one.columns + 1, generators * one.entries, generators * d,
                  generators * one.nonnegative_rows, generators * one.cone_rows,
                  generators * one.cones},
@@ -33,8 +33,8 @@ static bool corollary_fits(const Instance *instance, int generators) {
         return false;
     }
     Arena arena = wdro_arena_measuring();
-    ArrowShape shape = corollary_shape(instance, generators);
-    wdro_arrow_carve(&arena, &shape);
+    IpmShape shape = corollary_shape(instance, generators);
+    wdro_ipm_carve(&arena, &shape);
     return !arena.exhausted && (double)wdro_arena_bytes(&arena) <= COROLLARY_MAX_BYTES;
 }
 
@@ -47,11 +47,11 @@ void wdro_corollary_carve(Corollary *corollary, Arena *arena, DualSet *duals) {
     }
     *corollary = (Corollary){.duals = duals, .capacity = capacity};
     if (capacity > 0) {
-        ArrowShape shape = corollary_shape(instance, capacity);
+        IpmShape shape = corollary_shape(instance, capacity);
         corollary->generators =
             WDRO_TAKE(arena, double, wdro_at(capacity, instance->model.rows + 1));
         wdro_draft_carve(&corollary->draft, arena, &shape, instance->problem.rows);
-        corollary->arrow = wdro_arrow_carve(arena, &shape);
+        corollary->arrow = wdro_ipm_carve(arena, &shape);
         corollary->links = WDRO_TAKE(arena, double, shape.link.columns);
     }
 }
@@ -162,7 +162,7 @@ static void describe_corollary_block(const void *context, int block, const Block
     }
 }
 
-static ArrowProgram draft_corollary(Corollary *corollary) {
+static BlockAngularProgram draft_corollary(Corollary *corollary) {
     Separator *separator = corollary->duals->separator;
     const Instance *instance = separator->instance;
     const Model *model = &instance->model;
@@ -186,7 +186,7 @@ static ArrowProgram draft_corollary(Corollary *corollary) {
             wdro_draft_add(draft, v, j, 1); /* a place for each block's own value */
         }
     }
-    ArrowProgram program = wdro_draft_program(draft);
+    BlockAngularProgram program = wdro_draft_program(draft);
     program.offset_varies = program.coupling_varies = true;
     program.blocks = instance->samples.count;
     program.weights = instance->samples.weights;
@@ -208,19 +208,19 @@ bool wdro_solve_corollary(Corollary *corollary, Answer *answer) {
     if (corollary->count == 0) {
         return false;
     }
-    ArrowProgram program = draft_corollary(corollary);
-    ArrowOptions options = {.tolerance = instance->settings.tolerance / 4,
-                            .max_iterations = instance->settings.max_iterations,
-                            .stop = &instance->stop,
-                            .report = take_corollary_bound,
-                            .context = corollary};
+    BlockAngularProgram program = draft_corollary(corollary);
+    IpmOptions options = {.tolerance = instance->settings.tolerance / 4,
+                          .max_iterations = instance->settings.max_iterations,
+                          .stop = &instance->stop,
+                          .report = take_corollary_bound,
+                          .context = corollary};
     corollary->answer = answer;
-    ArrowOutcome outcome = wdro_arrow_solve(corollary->arrow, &program, &options);
+    IpmOutcome outcome = wdro_ipm_solve(corollary->arrow, &program, &options);
     if (outcome.status != WDRO_OPTIMAL) {
         return false;
     }
     answer->lower = wdro_max(answer->lower, outcome.lower_bound);
-    wdro_arrow_link_solution(corollary->arrow, corollary->links, NULL);
+    wdro_ipm_link_solution(corollary->arrow, corollary->links, NULL);
     wdro_copy(instance->model.first, corollary->links, answer->point);
     return true;
 }

@@ -18,7 +18,7 @@ typedef struct {
     int capacity, count;
     double *generators; /* [capacity] duals: vertices and rays */
     Draft draft;
-    Arrow *arrow;
+    IpmWorkspace *arrow;
     double *links; /* the solution */
     Answer *answer;
 } Corollary;

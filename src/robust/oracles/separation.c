@@ -49,7 +49,7 @@ static NormOutcome run_search(DualSet *set, SearchKind kind, const NormObjective
     case SEARCH_ADMM:
         return wdro_normmax_admm(set->search, objective, set->point, limits->stop);
     default:
-        return wdro_normmax_prove(set->search, objective, set->point, limits);
+        return wdro_normmax_global(set->search, objective, set->point, limits);
     }
 }
 

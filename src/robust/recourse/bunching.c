@@ -102,12 +102,12 @@ static void add_to_tableau(const wdro_lp_problem *lp, const unsigned char *stand
                            const int *basics, wdro_entry entry, double *matrix) {
     double *row = matrix + wdro_at(entry.row, 2 * lp->rows + 1);
     Interval bounds = column_bounds(lp, entry.column);
-    if (standings[entry.column] == STANDING_BASIC) {
+    if (standings[entry.column] == BASIC) {
         for (int b = 0; b < lp->rows; b++) {
             row[b] += basics[b] == entry.column ? entry.value : 0;
         }
-    } else if (standings[entry.column] != STANDING_ZERO) {
-        bool at_lower = standings[entry.column] == STANDING_LOWER;
+    } else if (standings[entry.column] != FREE_AT_ZERO) {
+        bool at_lower = standings[entry.column] == AT_LOWER;
         row[lp->rows + lp->rows] += entry.value * (at_lower ? bounds.lower : bounds.upper);
     }
 }
@@ -147,7 +147,7 @@ static void write_tests(BasisCache *cache, const wdro_lp_problem *lp, int slot) 
     const unsigned char *standings = cache->standings + wdro_at(slot, lp->columns + rows);
     int basics[CACHE_MAX_ROWS] = {0};
     for (int j = 0, b = 0; j < lp->columns + rows && b < rows; j++) {
-        if (standings[j] == STANDING_BASIC) {
+        if (standings[j] == BASIC) {
             basics[b++] = j;
         }
     }
