@@ -3,8 +3,9 @@
 BUILD ?= build
 PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/.*define WDRO_VERSION "\(.*\)"/\1/p' include/wdro_base.h)
-SONAME := libwdro.so.$(firstword $(subst ., ,$(VERSION)))
-SHARED := libwdro.so.$(VERSION)
+# The soname counts the layouts of the public structs, and not the versions: see docs/c-api.md.
+SONAME := libwdro.so.2
+SHARED := $(SONAME).$(VERSION)
 
 .PHONY: all help deps demo test test-docs amalgamation install uninstall dist clean FORCE
 .SECONDARY:

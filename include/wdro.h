@@ -13,8 +13,6 @@
 #include "wdro_base.h"
 #include "wdro_cone.h"
 
-#include <stdint.h>
-
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -84,6 +82,7 @@ typedef struct {
     int extreme_point_count;
     const double *extreme_points; /* [extreme_point_count * rows] */
     wdro_monitor monitor;
+    uint64_t reserved[6];
 } wdro_settings;
 
 WDRO_API wdro_settings wdro_default_settings(void);
@@ -121,6 +120,7 @@ typedef struct {
     int extreme_points;  /* distinct dual extreme points that were used; 0 for uncertain costs */
     bool radius_is_idle; /* only right-hand sides are uncertain: every radius gives this decision */
     wdro_diagnosis diagnosis;
+    uint64_t reserved[6];
 } wdro_result;
 
 /* ---- Solving ---- */
@@ -177,6 +177,7 @@ typedef struct {
     double first_stage_cost;
     int infeasible, unbounded; /* how many samples have such a second stage */
     wdro_diagnosis diagnosis;  /* of the first failure; its arrays hold until the next call */
+    uint64_t reserved[6];
 } wdro_evaluation;
 
 /* The samples may be any number, and need not be the solver's; it needs none of its own. `costs`
@@ -201,6 +202,7 @@ typedef struct {
     int radius_count;    /* 0: a grid scaled to the samples; below WDRO_MAX_RADII */
     const double *radii; /* [radius_count]; radius 0 is always added */
     void (*progress)(void *context, int solves_done, int solves); /* gets the monitor's context */
+    uint64_t reserved[6];
 } wdro_tune_settings;
 
 typedef struct {
@@ -215,6 +217,7 @@ typedef struct {
     int count, folds;
     int chosen; /* an index into points: 0 if radius 0 wins, WDRO_NONE if every radius failed */
     wdro_tune_point points[WDRO_MAX_RADII]; /* by rising radius, from 0 */
+    uint64_t reserved[6];
 } wdro_tuning;
 
 WDRO_API wdro_tune_settings wdro_default_tune_settings(void);

@@ -1,12 +1,16 @@
-/* What every part of wdro shares: errors, outcomes, sparse entries and callbacks. */
+/* What every part of wdro shares: errors, outcomes, sparse entries and callbacks.
+ *
+ * A struct that ends in `reserved` has room there for the members of later versions. Leave it zero,
+ * as the wdro_default_* functions and every initializer do. The other structs never change. */
 #ifndef WDRO_BASE_H
 #define WDRO_BASE_H
 
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
-#define WDRO_VERSION "1.0.0"
+#define WDRO_VERSION "1.1.0"
 
 #if defined(__GNUC__)
 #define WDRO_API __attribute__((visibility("default")))

@@ -43,6 +43,7 @@ typedef struct {
     int max_iterations; /* 0: the default limit */
     double time_limit;  /* seconds; WDRO_INFINITY for none */
     wdro_monitor monitor;
+    uint64_t reserved[6];
 } wdro_cone_settings;
 
 /* The caller points the arrays at its own storage; any may be NULL. After a limit or numerical
@@ -57,6 +58,7 @@ typedef struct {
      * over the larger of |objective| and |cost'x|, and all of them over at least 1. */
     double primal_residual, dual_residual, gap;
     int iterations;
+    uint64_t reserved[6];
 } wdro_cone_solution;
 
 WDRO_API wdro_cone_settings wdro_cone_default_settings(void);

@@ -69,6 +69,7 @@ typedef struct {
     wdro_position *row_positions;       /* [rows] */
     wdro_position *variable_positions;  /* [first + second] */
     wdro_position *parameter_positions; /* [parameters] */
+    uint64_t reserved[6];
 } wdro_model;
 
 WDRO_API wdro_error wdro_read_model(const wdro_source *source, wdro_model *model,
@@ -103,6 +104,7 @@ typedef struct {
     bool ignore_support; /* accept values beyond their parameter's bounds, with a warning */
     int mapping_count;
     const char *const *mappings; /* [mapping_count] "NAME=HEADER", or "NAME=3" for column 3 */
+    uint64_t reserved[6];
 } wdro_csv_options;
 
 /* Reads one value for each of the model's parameters from each row. */

@@ -28,6 +28,7 @@ typedef struct {
     int max_iterations; /* 0: a limit that grows with the problem */
     double time_limit;  /* seconds; WDRO_INFINITY for none */
     wdro_monitor monitor;
+    uint64_t reserved[6];
 } wdro_lp_settings;
 
 /* The caller points the arrays at its own storage; any may be NULL. */
@@ -40,6 +41,7 @@ typedef struct {
     double objective;
     double primal_residual, dual_residual, gap; /* relative, measured on the original data */
     int iterations;
+    uint64_t reserved[6];
 } wdro_lp_solution;
 
 WDRO_API wdro_lp_settings wdro_lp_default_settings(void);
