@@ -47,14 +47,14 @@ static int basis_find_kernel(Simplex *lp) {
     int order = 0, column = 0;
     for (int i = 0; i < lp->m; i++) {
         lp->basic[i] = lp->n + i;
-        if (lp->standing[lp->n + i] == BASIC) {
+        if (lp->status[lp->n + i] == BASIC) {
             continue;
         }
-        while (column < lp->n && lp->standing[column] != BASIC) {
+        while (column < lp->n && lp->status[column] != BASIC) {
             column++;
         }
         if (column == lp->n) {
-            lp->standing[lp->n + i] = BASIC;
+            lp->status[lp->n + i] = BASIC;
         } else {
             inverse->kernel_rows[order] = i;
             inverse->kernel_columns[order++] = lp->basic[i] = column++;
@@ -62,8 +62,8 @@ static int basis_find_kernel(Simplex *lp) {
     }
     for (int j = 0; j < lp->n; j++) {
         inverse->kernel_place[j] = order;
-        if (j >= column && lp->standing[j] == BASIC) {
-            lp->standing[j] = AT_LOWER;
+        if (j >= column && lp->status[j] == BASIC) {
+            lp->status[j] = AT_LOWER;
         }
     }
     for (int k = 0; k < order; k++) {
@@ -101,11 +101,11 @@ static void basis_repair(Simplex *lp, int order) {
     }
     for (int k = 0; k < order; k++) {
         if (inverse->kernel_rows[k] != WDRO_NONE) {
-            lp->standing[lp->n + inverse->kernel_rows[k]] = BASIC;
+            lp->status[lp->n + inverse->kernel_rows[k]] = BASIC;
             lp->weight[lp->n + inverse->kernel_rows[k]] = 1;
         }
         if (inverse->kernel_columns[k] != WDRO_NONE) {
-            lp->standing[inverse->kernel_columns[k]] = AT_LOWER;
+            lp->status[inverse->kernel_columns[k]] = AT_LOWER;
         }
     }
 }
@@ -194,9 +194,9 @@ static bool basis_is_worn(const Simplex *lp) {
 void wdro_basis_exchange(Simplex *lp, int position, int entering, BasisStatus leaving_to) {
     BasisInverse *inverse = &lp->inverse;
     int leaving = lp->basic[position];
-    lp->standing[leaving] = (unsigned char)leaving_to;
+    lp->status[leaving] = (unsigned char)leaving_to;
     lp->z[leaving] = leaving_to == AT_LOWER ? lp->lower[leaving] : lp->upper[leaving];
-    lp->standing[entering] = BASIC;
+    lp->status[entering] = BASIC;
     lp->basic[position] = entering;
     if (basis_is_worn(lp)) {
         inverse->valid = false;

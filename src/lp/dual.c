@@ -13,7 +13,7 @@ enum { DUAL_MAX_POSTPONED = 4 };
 /* The ratio test's result. */
 typedef struct {
     int entering; /* WDRO_NONE if the dual objective rises without end */
-    int flips;    /* the first variables of lp->support go to their other bounds */
+    int flips;    /* the first variables of lp->row_nonzeros go to their other bounds */
     double pivot; /* its magnitude */
     double slope; /* the violation that is left when all the candidates have flipped */
 } DualStep;
@@ -27,18 +27,18 @@ static void dual_shift_cost(Simplex *lp, int variable, double d) {
 
 /* A random reduced cost of the sign that a nonbasic variable needs. */
 static double dual_margin(Simplex *lp, int variable) {
-    if (lp->standing[variable] == FREE_AT_ZERO) {
+    if (lp->status[variable] == FREE_AT_ZERO) {
         return 0;
     }
-    double margin = wdro_simplex_nudge(lp, lp->cost[variable], lp->dual_tolerance);
-    return lp->standing[variable] == AT_LOWER ? margin : -margin;
+    double margin = wdro_perturbation(lp, lp->cost[variable], lp->dual_tolerance);
+    return lp->status[variable] == AT_LOWER ? margin : -margin;
 }
 
 /* Returns how far the variable moves. */
 static double dual_flip(Simplex *lp, int variable) {
-    bool rises = lp->standing[variable] == AT_LOWER;
+    bool rises = lp->status[variable] == AT_LOWER;
     double before = lp->z[variable];
-    lp->standing[variable] = rises ? AT_UPPER : AT_LOWER;
+    lp->status[variable] = rises ? AT_UPPER : AT_LOWER;
     lp->z[variable] = rises ? lp->upper[variable] : lp->lower[variable];
     return lp->z[variable] - before;
 }
@@ -46,7 +46,7 @@ static double dual_flip(Simplex *lp, int variable) {
 static void dual_correct_signs(Simplex *lp) {
     bool flipped = false;
     for (int v = 0; v < lp->n + lp->m; v++) {
-        if (!wdro_is_attractive(lp, v)) {
+        if (!wdro_is_dual_infeasible(lp, v)) {
             continue;
         }
         if (lp->upper[v] - lp->lower[v] < DUAL_WIDE_RANGE) {
@@ -64,7 +64,7 @@ static void dual_correct_signs(Simplex *lp) {
 /* Random costs leave no ties in the ratio test, so the objective rises and no basis recurs. */
 static void dual_perturb(Simplex *lp) {
     for (int v = 0; v < lp->n + lp->m; v++) {
-        if (lp->standing[v] != BASIC && lp->lower[v] < lp->upper[v]) {
+        if (lp->status[v] != BASIC && lp->lower[v] < lp->upper[v]) {
             dual_shift_cost(lp, v, lp->d[v] + dual_margin(lp, v));
         }
     }
@@ -85,22 +85,22 @@ static int dual_choose_leaving(const Simplex *lp) {
     return best;
 }
 
-static void dual_swap_support(Simplex *lp, int a, int b) {
-    int variable = lp->support[a];
-    lp->support[a] = lp->support[b];
-    lp->support[b] = variable;
+static void dual_swap_nonzeros(Simplex *lp, int a, int b) {
+    int variable = lp->row_nonzeros[a];
+    lp->row_nonzeros[a] = lp->row_nonzeros[b];
+    lp->row_nonzeros[b] = variable;
 }
 
-/* Gathers at the front of lp->support the variables whose move would lessen the violation. `sign`
- * is 1 if the leaving variable is too high and -1 if it is too low. */
+/* Gathers at the front of lp->row_nonzeros the variables whose move would lessen the violation.
+ * `sign` is 1 if the leaving variable is too high and -1 if it is too low. */
 static int dual_gather_candidates(Simplex *lp, double sign, double zero) {
     int count = 0;
-    for (int k = 0; k < lp->support_size; k++) {
-        int v = lp->support[k];
+    for (int k = 0; k < lp->row_count; k++) {
+        int v = lp->row_nonzeros[k];
         double entry = sign * lp->row[v];
-        dual_swap_support(lp, k, count);
-        count += ((entry > zero) & (lp->standing[v] != AT_UPPER)) |
-                 ((entry < -zero) & (lp->standing[v] != AT_LOWER));
+        dual_swap_nonzeros(lp, k, count);
+        count += ((entry > zero) & (lp->status[v] != AT_UPPER)) |
+                 ((entry < -zero) & (lp->status[v] != AT_LOWER));
     }
     return count;
 }
@@ -109,8 +109,8 @@ static int dual_gather_candidates(Simplex *lp, double sign, double zero) {
 static double dual_longest_step(const Simplex *lp, double sign, int first, int count) {
     double longest = HUGE_VAL;
     for (int k = first; k < count; k++) {
-        double entry = sign * lp->row[lp->support[k]];
-        double room = lp->d[lp->support[k]] + copysign(0.5 * lp->dual_tolerance, entry);
+        double entry = sign * lp->row[lp->row_nonzeros[k]];
+        double room = lp->d[lp->row_nonzeros[k]] + copysign(0.5 * lp->dual_tolerance, entry);
         longest = wdro_min(room / entry, longest);
     }
     return wdro_max(longest, 0);
@@ -127,10 +127,10 @@ static DualStep dual_ratio_test(Simplex *lp, double sign, double violation, doub
         double longest = dual_longest_step(lp, sign, passed, count);
         DualStep group = {WDRO_NONE, passed, 0, step.slope};
         for (int k = passed; k < count; k++) {
-            int v = lp->support[k];
+            int v = lp->row_nonzeros[k];
             double size = fabs(lp->row[v]);
             if (!(lp->d[v] / (sign * lp->row[v]) > longest)) {
-                dual_swap_support(lp, k, passed++);
+                dual_swap_nonzeros(lp, k, passed++);
                 group.slope -= size * (lp->upper[v] - lp->lower[v]);
                 if (size > group.pivot) {
                     group.entering = v;
@@ -168,7 +168,8 @@ static void dual_update_weights(Simplex *lp, int position, int entering, double 
 static void dual_apply_flips(Simplex *lp, int flips) {
     wdro_fill(lp->m, 0, lp->rho);
     for (int k = 0; k < flips; k++) {
-        wdro_tableau_add_column(lp, lp->support[k], dual_flip(lp, lp->support[k]), lp->rho);
+        wdro_tableau_add_column(lp, lp->row_nonzeros[k], dual_flip(lp, lp->row_nonzeros[k]),
+                                lp->rho);
     }
     wdro_basis_solve(lp, lp->rho);
     for (int i = 0; i < lp->m; i++) {
@@ -209,7 +210,7 @@ static double dual_rounding_error(const Simplex *lp) {
 }
 
 /* Turns lp->rho into the direction in which the row duals can move for ever. */
-static void dual_store_proof(Simplex *lp, double sign, double zero) {
+static void dual_store_farkas(Simplex *lp, double sign, double zero) {
     for (int i = 0; i < lp->m; i++) {
         lp->rho[i] = fabs(lp->rho[i]) > zero ? sign * lp->rho[i] : 0;
     }
@@ -237,7 +238,7 @@ wdro_status wdro_dual_simplex(Simplex *lp) {
         double violation = wdro_bound_violation(lp, leaving);
         wdro_tableau_row(lp, position);
         double weight = wdro_dot(lp->m, lp->rho, lp->rho);
-        double zero = wdro_zero_level(sqrt(weight));
+        double zero = wdro_drop_tolerance(sqrt(weight));
         DualStep step = dual_ratio_test(lp, sign, violation, zero);
         bool found = step.entering != WDRO_NONE;
         if (found) {
@@ -248,7 +249,7 @@ wdro_status wdro_dual_simplex(Simplex *lp) {
         if (!safe && lp->inverse.updates > 0) {
             lp->inverse.valid = false; /* a hard decision is taken on fresh factors */
         } else if (!found && step.slope > dual_rounding_error(lp)) {
-            dual_store_proof(lp, sign, zero);
+            dual_store_farkas(lp, sign, zero);
             return WDRO_INFEASIBLE;
         } else if (!found) {
             lp->primal_tolerance = 2 * step.slope; /* it was below the rounding error */

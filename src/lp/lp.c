@@ -213,8 +213,8 @@ static void lp_pose(LpWatch *watch, LpPosing posing) {
         return;
     }
     lp_set_near_bounds(lp, &minimized);
-    wdro_start_with_free_columns(lp);
-    wdro_start_pose_phase_one(lp);
+    wdro_crash_free_columns(lp);
+    wdro_pose_phase_one(lp);
     lp_attempt(watch); /* whatever its outcome, the basis will do as a start */
     lp_set_near_bounds(lp, &minimized);
 }

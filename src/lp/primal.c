@@ -19,18 +19,18 @@ static void primal_reset_weights(Simplex *lp) {
     }
 }
 
-/* Moves outwards, by a random margin, each bound that a basic variable comes within `reach` of.
+/* Moves outwards, by a random margin, each bound that a basic variable comes within `distance` of.
  * Random bounds leave no ties in the ratio test, so the objective falls and no basis recurs. */
-static void primal_widen_bounds(Simplex *lp, double reach) {
+static void primal_widen_bounds(Simplex *lp, double distance) {
     for (int i = 0; i < lp->m; i++) {
         int v = lp->basic[i];
         double z = lp->z[v];
-        if (z - lp->lower[v] < reach) {
-            lp->lower[v] = z - wdro_simplex_nudge(lp, z, lp->primal_tolerance);
+        if (z - lp->lower[v] < distance) {
+            lp->lower[v] = z - wdro_perturbation(lp, z, lp->primal_tolerance);
             lp->bounds_moved = true;
         }
-        if (lp->upper[v] - z < reach) {
-            lp->upper[v] = z + wdro_simplex_nudge(lp, z, lp->primal_tolerance);
+        if (lp->upper[v] - z < distance) {
+            lp->upper[v] = z + wdro_perturbation(lp, z, lp->primal_tolerance);
             lp->bounds_moved = true;
         }
     }
@@ -42,7 +42,7 @@ static int primal_choose_entering(const Simplex *lp) {
     double best_score = 0;
     for (int v = 0; v < lp->n + lp->m; v++) {
         double square = lp->d[v] * lp->d[v];
-        if (wdro_is_attractive(lp, v) && square > best_score * lp->weight[v]) {
+        if (wdro_is_dual_infeasible(lp, v) && square > best_score * lp->weight[v]) {
             best = v;
             best_score = square / lp->weight[v];
         }
@@ -59,7 +59,7 @@ static double primal_room(const Simplex *lp, int position, double sign) {
 /* Harris's ratio test: find the longest step that breaks no bound by more than the tolerance, then
  * the largest pivot among the variables that reach a bound within it. */
 static PrimalStep primal_ratio_test(const Simplex *lp, int entering, double sign) {
-    double zero = wdro_zero_level(wdro_max_abs(lp->m, lp->column));
+    double zero = wdro_drop_tolerance(wdro_max_abs(lp->m, lp->column));
     double longest = HUGE_VAL;
     for (int i = 0; i < lp->m; i++) {
         double size = fabs(lp->column[i]);
@@ -90,8 +90,8 @@ static void primal_update_weights(Simplex *lp, int position, int entering) {
         primal_reset_weights(lp);
         return;
     }
-    for (int k = 0; k < lp->support_size; k++) {
-        int v = lp->support[k];
+    for (int k = 0; k < lp->row_count; k++) {
+        int v = lp->row_nonzeros[k];
         lp->weight[v] = (float)wdro_clamp(weight * lp->row[v] * lp->row[v], lp->weight[v], 1e30);
     }
     lp->weight[lp->basic[position]] = (float)wdro_max(weight, 1);
@@ -100,7 +100,7 @@ static void primal_update_weights(Simplex *lp, int position, int entering) {
 
 static void primal_flip(Simplex *lp, int entering, double sign, double length) {
     wdro_tableau_step_primal(lp, sign * length);
-    lp->standing[entering] = sign > 0 ? AT_UPPER : AT_LOWER;
+    lp->status[entering] = sign > 0 ? AT_UPPER : AT_LOWER;
     lp->z[entering] = sign > 0 ? lp->upper[entering] : lp->lower[entering];
     wdro_simplex_count_pivot(lp, false);
 }
@@ -132,7 +132,7 @@ static bool primal_store_ray(Simplex *lp, int entering, double sign) {
     if (entering < lp->n) {
         lp->ray[entering] = sign;
     }
-    double zero = wdro_zero_level(wdro_max_abs(lp->m, lp->column));
+    double zero = wdro_drop_tolerance(wdro_max_abs(lp->m, lp->column));
     for (int i = 0; i < lp->m; i++) {
         if (lp->basic[i] < lp->n && fabs(lp->column[i]) > zero) {
             lp->ray[lp->basic[i]] = -sign * lp->column[i];

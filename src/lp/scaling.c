@@ -41,11 +41,11 @@ static double scaling_median(int count, const double *values) {
     int low = -SCALING_MAX_EXPONENT, high = SCALING_MAX_EXPONENT;
     while (low < high) {
         int middle = low + (high - low) / 2, below = 0, all = 0;
-        double level = ldexp(1, middle);
+        double threshold = ldexp(1, middle);
         for (int k = 0; k < count; k++) {
             bool counts = values[k] != 0 && isfinite(values[k]);
             all += counts;
-            below += counts && fabs(values[k]) <= level;
+            below += counts && fabs(values[k]) <= threshold;
         }
         if (all == 0) {
             return 1;

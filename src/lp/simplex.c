@@ -21,7 +21,7 @@ Simplex *wdro_simplex_carve(Arena *arena, SimplexShape shape) {
     lp.cost = WDRO_TAKE(arena, double, variables);
     lp.lower = WDRO_TAKE(arena, double, variables);
     lp.upper = WDRO_TAKE(arena, double, variables);
-    lp.standing = WDRO_TAKE(arena, unsigned char, variables);
+    lp.status = WDRO_TAKE(arena, unsigned char, variables);
     lp.basic = WDRO_TAKE(arena, int, shape.rows);
     lp.inverse = wdro_basis_carve(arena, shape);
     lp.z = WDRO_TAKE(arena, double, variables);
@@ -29,7 +29,7 @@ Simplex *wdro_simplex_carve(Arena *arena, SimplexShape shape) {
     lp.weight = WDRO_TAKE(arena, float, variables);
     lp.rho = WDRO_TAKE(arena, double, shape.rows);
     lp.row = WDRO_TAKE(arena, double, variables);
-    lp.support = WDRO_TAKE(arena, int, variables);
+    lp.row_nonzeros = WDRO_TAKE(arena, int, variables);
     lp.column = WDRO_TAKE(arena, double, shape.rows);
     lp.ray = WDRO_TAKE(arena, double, shape.columns);
     arena->exhausted = arena->exhausted || variables >= INT_MAX;
@@ -59,11 +59,11 @@ void wdro_simplex_load(Simplex *lp, const wdro_lp_problem *problem, bool equilib
     for (int j = 0; j < n; j++) {
         wdro_simplex_set_bounds(lp, j, problem->lower[j], problem->upper[j]);
         bool nearer = fabs(problem->upper[j]) < fabs(problem->lower[j]);
-        lp->standing[j] = nearer ? AT_UPPER : AT_LOWER;
+        lp->status[j] = nearer ? AT_UPPER : AT_LOWER;
     }
     for (int i = 0; i < m; i++) {
         wdro_simplex_set_row_bounds(lp, i, problem->row_lower[i], problem->row_upper[i]);
-        lp->standing[n + i] = BASIC;
+        lp->status[n + i] = BASIC;
     }
     wdro_simplex_set_costs(lp, problem->cost);
     wdro_simplex_set_tolerances(lp, SIMPLEX_TOLERANCE, SIMPLEX_TOLERANCE);
@@ -138,7 +138,7 @@ bool wdro_simplex_add_row(Simplex *lp, int count, const int *columns, const doub
         rows->value[at] = values[k] * lp->scale[columns[k]] / lp->scale[variable];
     }
     rows->start[++lp->m] = end;
-    lp->standing[variable] = BASIC;
+    lp->status[variable] = BASIC;
     lp->weight[variable] = 1;
     wdro_simplex_set_bounds(lp, variable, lower, upper);
     simplex_matrix_changed(lp);
@@ -159,7 +159,7 @@ void wdro_simplex_remove_rows(Simplex *lp, const bool *drop) {
         lp->given_lower[to] = lp->given_lower[from];
         lp->given_upper[to] = lp->given_upper[from];
         lp->scale[to] = lp->scale[from];
-        lp->standing[to] = lp->standing[from];
+        lp->status[to] = lp->status[from];
         lp->weight[to] = lp->weight[from];
         rows->start[kept++] = end;
         end += count;
@@ -172,7 +172,7 @@ void wdro_simplex_remove_rows(Simplex *lp, const bool *drop) {
 }
 
 void wdro_simplex_get_basis(const Simplex *lp, unsigned char *basis) {
-    memcpy(basis, lp->standing, (size_t)lp->n + (size_t)lp->m);
+    memcpy(basis, lp->status, (size_t)lp->n + (size_t)lp->m);
 }
 
 /* Factors are kept only if they are, bit for bit, those that this basis would get anyway. */
@@ -180,8 +180,8 @@ void wdro_simplex_set_basis(Simplex *lp, const unsigned char *basis) {
     BasisInverse *inverse = &lp->inverse;
     bool same = inverse->valid && inverse->updates == 0 && !inverse->strict;
     for (int v = 0; v < lp->n + lp->m; v++) {
-        same &= (basis[v] == BASIC) == (lp->standing[v] == BASIC);
-        lp->standing[v] = basis[v];
+        same &= (basis[v] == BASIC) == (lp->status[v] == BASIC);
+        lp->status[v] = basis[v];
         lp->weight[v] = 1;
     }
     inverse->valid = same;

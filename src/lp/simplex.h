@@ -63,7 +63,7 @@ bool wdro_simplex_add_row(Simplex *lp, int count, const int *columns, const doub
  * removed rows are basic, and is repaired otherwise. */
 void wdro_simplex_remove_rows(Simplex *lp, const bool *drop);
 
-/* A basis is [columns + rows] Standings, the columns first. After set_basis, the next solve depends
+/* A basis is [columns + rows] statuses, the columns first. After set_basis, the next solve depends
  * on the program and this basis alone, not on earlier solves. A singular basis is repaired. */
 void wdro_simplex_get_basis(const Simplex *lp, unsigned char *basis);
 void wdro_simplex_set_basis(Simplex *lp, const unsigned char *basis);

@@ -4,31 +4,11 @@
 #include "lp/state.h"
 
 #include <float.h>
-#include <limits.h>
 
 #define SOLVE_PERTURBATION 5e-7
 #define SOLVE_DRIFT 1e-10 /* a relative residual at which the factors are not trusted */
 
-enum { SOLVE_MAX_ROUNDS = 16, SOLVE_PATIENCE = 12 };
-
-bool wdro_simplex_must_stop(const Simplex *lp) {
-    int done = lp->solution.iterations;
-    double limit = lp->max_iterations >= 0 ? lp->max_iterations
-                                           : wdro_min(10000 + 100.0 * (lp->m + lp->n), INT_MAX);
-    return done >= limit || ((done & lp->poll_mask) == lp->poll_mask && wdro_should_stop(lp->stop));
-}
-
-double wdro_simplex_nudge(Simplex *lp, double size, double tolerance) {
-    return wdro_max(lp->perturbation * (1 + fabs(size)), 4 * tolerance) *
-           wdro_random_uniform(&lp->random, 1, 2);
-}
-
-bool wdro_simplex_count_pivot(Simplex *lp, bool degenerate) {
-    lp->solution.iterations++;
-    lp->duals_current = false;
-    lp->stalled = degenerate ? lp->stalled + 1 : 0;
-    return lp->stalled % SOLVE_PATIENCE == SOLVE_PATIENCE - 1;
-}
+enum { SOLVE_MAX_ROUNDS = 16 };
 
 /* Undoes all shifts and perturbations, and computes the basic solution. False if out of room. */
 static bool solve_evaluate(Simplex *lp, bool pivoted) {
@@ -62,7 +42,7 @@ static bool solve_is_feasible(const Simplex *lp) {
 
 static bool solve_is_optimal(const Simplex *lp) {
     for (int v = 0; v < lp->n + lp->m; v++) {
-        if (wdro_is_attractive(lp, v)) {
+        if (wdro_is_dual_infeasible(lp, v)) {
             return false;
         }
     }

@@ -46,20 +46,20 @@ struct Simplex {
     bool costs_moved, bounds_moved;
 
     /* The basis and its solution. */
-    unsigned char *standing; /* [n + m] */
-    int *basic;              /* [m] the variable at each position of B */
+    unsigned char *status; /* [n + m] */
+    int *basic;            /* [m] the variable at each position of B */
     BasisInverse inverse;
     double *z, *d; /* [n + m] */
     float *weight; /* [n + m] squared edge lengths: dual for basic variables, primal for others */
     bool duals_current;
 
     /* One iteration. */
-    double *rho;      /* [m] the leaving position's row of the inverse of B */
-    double *row;      /* [n + m] rho'[A -I], at the variables in `support` */
-    int *support;     /* [n + m] */
-    int support_size; /* counts the nonbasic variables that can move and have an entry in `row` */
-    double *column;   /* [m] the inverse of B times the entering column */
-    double *ray;      /* [n] */
+    double *rho;       /* [m] the leaving position's row of the inverse of B */
+    double *row;       /* [n + m] rho'[A -I], at the variables in `row_nonzeros` */
+    int *row_nonzeros; /* [n + m] */
+    int row_count;     /* counts the nonbasic variables that can move and have an entry in `row` */
+    double *column;    /* [m] the inverse of B times the entering column */
+    double *ray;       /* [n] */
 
     Random random;
     const Stop *stop;
@@ -72,7 +72,7 @@ struct Simplex {
 /* basis.c: solves with B. Vectors are [m], by row on one side and by position on the other. */
 
 BasisInverse wdro_basis_carve(Arena *arena, SimplexShape shape);
-/* Factors the basis in `standing`, after repairing it if need be. False if there is no room. */
+/* Factors the basis in `status`, after repairing it if need be. False if there is no room. */
 bool wdro_basis_factor(Simplex *lp);
 void wdro_basis_solve(Simplex *lp, double *v);
 void wdro_basis_solve_transposed(Simplex *lp, double *v);
@@ -105,27 +105,27 @@ void wdro_simplex_equilibrate(Simplex *lp, const wdro_lp_problem *problem);
 /* The power of two nearest to a positive size; 1 for 0. */
 float wdro_simplex_scale_near(double size);
 
-/* start.c. Both are for a program that has just been loaded. */
+/* crash.c. Both are for a program that has just been loaded. */
 
 /* Makes free columns basic, as they will be in the end, where that needs no elimination. */
-void wdro_start_with_free_columns(Simplex *lp);
+void wdro_crash_free_columns(Simplex *lp);
 /* Replaces the bounds by ones under which an optimal basis is dual feasible for the old bounds, if
  * any basis is. */
-void wdro_start_pose_phase_one(Simplex *lp);
+void wdro_pose_phase_one(Simplex *lp);
 
 /* dual.c and primal.c. Either may move costs or bounds; its outcome is the moved program's. */
 wdro_status wdro_dual_simplex(Simplex *lp);
 wdro_status wdro_primal_simplex(Simplex *lp);
 
-/* solve.c */
+/* degeneracy.c */
 bool wdro_simplex_must_stop(const Simplex *lp);
 /* A small random amount by which to move a cost or a bound of this size. */
-double wdro_simplex_nudge(Simplex *lp, double size, double tolerance);
+double wdro_perturbation(Simplex *lp, double size, double tolerance);
 /* Counts a pivot. True when so many in a row were degenerate that it is time to perturb. */
 bool wdro_simplex_count_pivot(Simplex *lp, bool degenerate);
 
 /* The size up to which an entry of a solved vector of this length is taken for rounding error. */
-static inline double wdro_zero_level(double length) {
+static inline double wdro_drop_tolerance(double length) {
     return wdro_min(1e-11 + 1e-14 * length, 1e-6);
 }
 
@@ -136,10 +136,10 @@ static inline double wdro_bound_violation(const Simplex *lp, int variable) {
 
 /* Whether the objective falls, faster than the tolerance allows, as a variable leaves its place.
  * Few do, so the test is one branch at the end. */
-static inline bool wdro_is_attractive(const Simplex *lp, int variable) {
-    int standing = lp->standing[variable];
-    bool rising = (lp->d[variable] < -lp->dual_tolerance) & (standing != AT_UPPER);
-    bool falling = (lp->d[variable] > lp->dual_tolerance) & (standing != AT_LOWER);
+static inline bool wdro_is_dual_infeasible(const Simplex *lp, int variable) {
+    int status = lp->status[variable];
+    bool rising = (lp->d[variable] < -lp->dual_tolerance) & (status != AT_UPPER);
+    bool falling = (lp->d[variable] > lp->dual_tolerance) & (status != AT_LOWER);
     return (rising | falling) & (lp->lower[variable] < lp->upper[variable]);
 }
 

@@ -19,7 +19,7 @@ void wdro_tableau_column(Simplex *lp, int variable) {
 }
 
 static bool tableau_can_move(const Simplex *lp, int variable) {
-    return (lp->standing[variable] != BASIC) & (lp->lower[variable] < lp->upper[variable]);
+    return (lp->status[variable] != BASIC) & (lp->lower[variable] < lp->upper[variable]);
 }
 
 /* Lists the nonzero entries of v. Here and below, writing always and counting sometimes spares a
@@ -39,20 +39,20 @@ void wdro_tableau_row(Simplex *lp, int position) {
     lp->rho[position] = 1;
     wdro_basis_solve_transposed(lp, lp->rho);
     wdro_fill(n, 0, lp->row);
-    int rows = tableau_list_nonzeros(lp->m, lp->rho, lp->support);
+    int rows = tableau_list_nonzeros(lp->m, lp->rho, lp->row_nonzeros);
     for (int k = 0; k < rows; k++) {
-        int i = lp->support[k];
+        int i = lp->row_nonzeros[k];
         wdro_packed_add(&lp->by_row, i, lp->rho[i], lp->row);
         lp->row[n + i] = -lp->rho[i];
-        lp->support[size] = n + i;
+        lp->row_nonzeros[size] = n + i;
         size += tableau_can_move(lp, n + i);
     }
-    int end = size + tableau_list_nonzeros(n, lp->row, lp->support + size);
+    int end = size + tableau_list_nonzeros(n, lp->row, lp->row_nonzeros + size);
     for (int k = size; k < end; k++) {
-        int j = lp->support[size] = lp->support[k];
+        int j = lp->row_nonzeros[size] = lp->row_nonzeros[k];
         size += tableau_can_move(lp, j);
     }
-    lp->support_size = size;
+    lp->row_count = size;
 }
 
 bool wdro_tableau_agrees(const Simplex *lp, int position, int entering) {
@@ -70,8 +70,8 @@ void wdro_tableau_step_primal(Simplex *lp, double step) {
 
 void wdro_tableau_step_dual(Simplex *lp, int position, int entering) {
     double step = lp->d[entering] / lp->row[entering];
-    for (int k = 0; k < lp->support_size; k++) {
-        lp->d[lp->support[k]] -= step * lp->row[lp->support[k]];
+    for (int k = 0; k < lp->row_count; k++) {
+        lp->d[lp->row_nonzeros[k]] -= step * lp->row[lp->row_nonzeros[k]];
     }
     lp->d[entering] = 0;
     lp->d[lp->basic[position]] = -step;
@@ -81,11 +81,11 @@ void wdro_tableau_step_dual(Simplex *lp, int position, int entering) {
 static void tableau_place_nonbasic(Simplex *lp) {
     for (int v = 0, count = lp->n + lp->m; v < count; v++) {
         const double places[] = {0, lp->lower[v], lp->upper[v], -HUGE_VAL};
-        lp->z[v] = places[lp->standing[v]];
+        lp->z[v] = places[lp->status[v]];
         if (isinf(lp->z[v])) {
             BasisStatus rest = places[AT_UPPER] < HUGE_VAL ? AT_UPPER : FREE_AT_ZERO;
             rest = places[AT_LOWER] > -HUGE_VAL ? AT_LOWER : rest;
-            lp->standing[v] = (unsigned char)rest;
+            lp->status[v] = (unsigned char)rest;
             lp->z[v] = rest == FREE_AT_ZERO ? 0 : places[rest];
         }
     }
@@ -96,8 +96,9 @@ static double tableau_primal_residual(Simplex *lp) {
     for (int i = 0; i < lp->m; i++) {
         lp->column[i] = -lp->z[lp->n + i];
     }
-    for (int k = 0, count = tableau_list_nonzeros(lp->n, lp->z, lp->support); k < count; k++) {
-        wdro_packed_add(&lp->by_column, lp->support[k], lp->z[lp->support[k]], lp->column);
+    for (int k = 0, count = tableau_list_nonzeros(lp->n, lp->z, lp->row_nonzeros); k < count; k++) {
+        wdro_packed_add(&lp->by_column, lp->row_nonzeros[k], lp->z[lp->row_nonzeros[k]],
+                        lp->column);
     }
     return wdro_max_abs(lp->m, lp->column);
 }
@@ -125,8 +126,9 @@ double wdro_tableau_primal_values(Simplex *lp) {
  * rounding has left of them. */
 static void tableau_correct_duals(Simplex *lp) {
     wdro_basis_solve_transposed(lp, lp->column);
-    for (int k = 0, count = tableau_list_nonzeros(lp->m, lp->column, lp->support); k < count; k++) {
-        int i = lp->support[k];
+    for (int k = 0, count = tableau_list_nonzeros(lp->m, lp->column, lp->row_nonzeros); k < count;
+         k++) {
+        int i = lp->row_nonzeros[k];
         wdro_packed_add(&lp->by_row, i, -lp->column[i], lp->d);
         lp->d[lp->n + i] += lp->column[i];
     }

@@ -1,117 +1,108 @@
-/* The independent parts of a problem, and the best point in each.
+/* The connected components of a problem, and the incumbent in each.
  *
  * Columns are joined when a row of P or of C holds both; fixed columns join nothing. If the
- * objective is a sum over coordinates, or a norm alone, each part can be maximized on its own. */
-#include "normmax/proof.h"
+ * objective is a sum over coordinates, or a norm alone, each component is maximized on its own. */
+#include "base/union_find.h"
+#include "normmax/global_search.h"
 
-static int parts_root(int *part, int j) {
-    while (part[j] != j) {
-        part[j] = part[part[j]];
-        j = part[j];
-    }
-    return j;
-}
-
-/* Joins column j to the part `root` (WDRO_NONE for a row's first column); returns their part. */
-static int parts_join(NormMax *search, int root, int j) {
+/* Joins column j to `root` (WDRO_NONE for a row's first column), and returns their root. */
+static int component_join(NormMax *search, int root, int j) {
     if (wdro_polyhedron_fixes(&search->set, j)) {
         return root;
     }
-    int own = parts_root(search->column_part, j);
-    return search->column_part[own] = root == WDRO_NONE ? own : root;
+    return wdro_sets_union(search->column_component, root == WDRO_NONE ? j : root, j);
 }
 
-void wdro_parts_find(NormMax *search) {
+void wdro_find_components(NormMax *search) {
     const Polyhedron *set = &search->set;
-    if (search->parted) {
+    if (search->has_components) {
         return;
     }
-    search->parted = true;
-    for (int j = 0; j < search->columns; j++) {
-        search->column_part[j] = j;
-    }
+    search->has_components = true;
+    wdro_sets_reset(search->columns, search->column_component);
     for (int i = 0; i < set->rows; i++) {
         int root = WDRO_NONE;
         for (int e = set->start[i]; e < set->start[i + 1]; e++) {
-            root = parts_join(search, root, set->column[e]);
+            root = component_join(search, root, set->column[e]);
         }
     }
     for (int k = 0; k < search->dimension; k++) {
         int root = WDRO_NONE;
         for (int j = 0; j < search->columns; j++) {
-            root = wdro_map_column(search, j)[k] != 0 ? parts_join(search, root, j) : root;
+            root = wdro_map_column(search, j)[k] != 0 ? component_join(search, root, j) : root;
         }
-        search->coordinate_part[k] = root;
+        search->coordinate_component[k] = root;
     }
     for (int j = 0; j < search->columns; j++) {
-        search->column_part[j] = parts_root(search->column_part, j);
+        search->column_component[j] = wdro_sets_find(search->column_component, j);
     }
     for (int k = 0; k < search->dimension; k++) {
-        int j = search->coordinate_part[k];
-        search->coordinate_part[k] = j == WDRO_NONE ? j : search->column_part[j];
+        int j = search->coordinate_component[k];
+        search->coordinate_component[k] = j == WDRO_NONE ? j : search->column_component[j];
     }
 }
 
-double wdro_proof_linear_value(const Proof *proof, const double *point) {
+double wdro_global_linear_value(const GlobalSearch *global, const double *point) {
     double linear = 0;
-    for (int j = 0; j < proof->search->columns; j++) {
-        if (wdro_proof_has_column(proof, j)) {
-            linear += wdro_linear_term(proof->objective, j) * point[j];
+    for (int j = 0; j < global->search->columns; j++) {
+        if (wdro_global_has_column(global, j)) {
+            linear += wdro_linear_term(global->objective, j) * point[j];
         }
     }
     return linear;
 }
 
-static double parts_value(const Proof *proof, const double *point) {
-    NormMax *search = proof->search;
-    double linear = wdro_proof_linear_value(proof, point);
+static double component_value(const GlobalSearch *global, const double *point) {
+    NormMax *search = global->search;
+    double linear = wdro_global_linear_value(global, point);
     wdro_map_apply(search, point, search->image);
     for (int k = 0; k < search->dimension; k++) {
-        search->image[k] = wdro_proof_has_coordinate(proof, k) ? search->image[k] : 0;
+        search->image[k] = wdro_global_has_coordinate(global, k) ? search->image[k] : 0;
     }
-    return linear + wdro_gain(proof->objective, search->dimension, search->image);
+    return linear + wdro_gain(global->objective, search->dimension, search->image);
 }
 
-double wdro_proof_allowance(const Proof *proof, double value) {
-    const ProofLimits *limits = proof->limits;
-    return wdro_max(limits->relative * fabs(value), wdro_max(limits->absolute, proof->rounding));
+double wdro_global_gap_tolerance(const GlobalSearch *global, double value) {
+    const ProofLimits *limits = global->limits;
+    return wdro_max(limits->relative * fabs(value), wdro_max(limits->absolute, global->rounding));
 }
 
-void wdro_proof_enter(Proof *proof, int part) {
-    proof->part = part;
-    proof->part_value = parts_value(proof, proof->best);
-    proof->cutoff = proof->part_value + proof->share * wdro_proof_allowance(proof, proof->value);
+void wdro_global_enter(GlobalSearch *global, int component) {
+    global->component = component;
+    global->component_value = component_value(global, global->incumbent);
+    global->cutoff = global->component_value +
+                     global->tolerance_share * wdro_global_gap_tolerance(global, global->value);
 }
 
-void wdro_proof_offer(Proof *proof, const double *point) {
-    if (!(parts_value(proof, point) > proof->part_value)) {
+void wdro_global_offer(GlobalSearch *global, const double *point) {
+    if (!(component_value(global, point) > global->component_value)) {
         return;
     }
-    for (int j = 0; j < proof->search->columns; j++) {
-        proof->best[j] = wdro_proof_has_column(proof, j) ? point[j] : proof->best[j];
+    for (int j = 0; j < global->search->columns; j++) {
+        global->incumbent[j] = wdro_global_has_column(global, j) ? point[j] : global->incumbent[j];
     }
-    proof->value = wdro_objective_value(proof->search, proof->objective, proof->best);
-    proof->off_vertex = true;
-    wdro_proof_enter(proof, proof->part);
-    if (proof->value > proof->limits->enough + proof->rounding) {
-        proof->status = WDRO_LIMIT;
+    global->value = wdro_objective_value(global->search, global->objective, global->incumbent);
+    global->off_vertex = true;
+    wdro_global_enter(global, global->component);
+    if (global->value > global->limits->enough + global->rounding) {
+        global->status = WDRO_LIMIT;
     }
 }
 
-bool wdro_proof_try_gradient(Proof *proof) {
-    NormMax *search = proof->search;
-    wdro_status status = wdro_maximize_linearization(search, proof->objective, search->gradient);
+bool wdro_global_try_gradient(GlobalSearch *global) {
+    NormMax *search = global->search;
+    wdro_status status = wdro_maximize_linearization(search, global->objective, search->gradient);
     if (status != WDRO_OPTIMAL) {
-        proof->status = status;
+        global->status = status;
         return false;
     }
-    wdro_proof_offer(proof, search->trial);
+    wdro_global_offer(global, search->trial);
     return true;
 }
 
-bool wdro_proof_halted(Proof *proof) {
-    if (proof->status == WDRO_OPTIMAL && wdro_should_stop(proof->limits->stop)) {
-        proof->status = WDRO_LIMIT;
+bool wdro_global_halted(GlobalSearch *global) {
+    if (global->status == WDRO_OPTIMAL && wdro_should_stop(global->limits->stop)) {
+        global->status = WDRO_LIMIT;
     }
-    return proof->status != WDRO_OPTIMAL;
+    return global->status != WDRO_OPTIMAL;
 }

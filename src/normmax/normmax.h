@@ -28,7 +28,7 @@ typedef struct {
 } NormObjective;
 
 typedef enum {
-    NORMMAX_PROVEN, /* the point is a vertex, and bound - value is within the allowance */
+    NORMMAX_PROVEN, /* the point is a vertex, and bound - value is within the gap tolerance */
     NORMMAX_LOCAL,  /* the point is a vertex; the bound holds, but may be loose or infinite */
     NORMMAX_RAY,    /* the point is a ray of P along which the objective grows without end */
     NORMMAX_EMPTY,  /* P has no point */

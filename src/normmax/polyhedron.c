@@ -5,6 +5,7 @@
 
 #include <limits.h>
 
+/* A hundredth of POLYHEDRON_FLAT, so that the simplex sees every slope that counts. */
 #define POLYHEDRON_PRIMAL_TOLERANCE 1e-11
 #define POLYHEDRON_DUAL_TOLERANCE 1e-11
 enum { POLYHEDRON_ATTEMPTS = 6 };
@@ -141,7 +142,7 @@ double wdro_polyhedron_activity(const Polyhedron *set, int i, const double *p) {
     return sum;
 }
 
-static double polyhedron_level(const Polyhedron *set, int side) {
+static double polyhedron_bound(const Polyhedron *set, int side) {
     int c = side / 2;
     if (c < set->columns) {
         return (side % 2 ? set->upper : set->lower)[c];
@@ -150,18 +151,18 @@ static double polyhedron_level(const Polyhedron *set, int side) {
 }
 
 double wdro_polyhedron_width(const Polyhedron *set, int side) {
-    return polyhedron_level(set, side | 1) - polyhedron_level(set, side & ~1);
+    return polyhedron_bound(set, side | 1) - polyhedron_bound(set, side & ~1);
 }
 
 bool wdro_polyhedron_side(const Polyhedron *set, int side, double *normal) {
     int n = set->columns;
     int c = side / 2;
     double sign = side % 2 ? -1 : 1;
-    if (isinf(polyhedron_level(set, side)) || (side % 2 && wdro_polyhedron_width(set, side) == 0)) {
+    if (isinf(polyhedron_bound(set, side)) || (side % 2 && wdro_polyhedron_width(set, side) == 0)) {
         return false;
     }
     wdro_fill(n, 0, normal);
-    normal[n] = -sign * polyhedron_level(set, side);
+    normal[n] = -sign * polyhedron_bound(set, side);
     if (c < n) {
         normal[c] = sign;
     } else {

@@ -45,12 +45,12 @@ struct NormMax {
     NormTable table;
     NormAxes axes;
     NormProjection projection;
-    bool ascent_failed; /* the last ascent ended on an LP that failed, not at a local maximum */
-    bool parted;        /* whether the next two are current */
-    int *column_part, *coordinate_part; /* [columns], [dimension] see parts.c */
-    double *image, *gradient;           /* [dimension] scratch */
-    double *slope, *trial;              /* [columns] scratch */
-    void *scratch;                      /* one method's arrays at a time */
+    bool ascent_failed;  /* the last ascent ended on an LP that failed, not at a local maximum */
+    bool has_components; /* whether the next two are current */
+    int *column_component, *coordinate_component; /* [columns], [dimension] see components.c */
+    double *image, *gradient;                     /* [dimension] scratch */
+    double *slope, *trial;                        /* [columns] scratch */
+    void *scratch;                                /* one method's arrays at a time */
     size_t scratch_bytes;
 };
 
@@ -96,10 +96,10 @@ wdro_status wdro_maximize_linearization(NormMax *search, const NormObjective *ob
 /* The outcome of a search whose LP ended with this status instead of a vertex. */
 NormOutcome wdro_outcome_without_vertex(NormMax *search, wdro_status status, double *point);
 
-/* enumerate.c: whether the table is ready, after a try with at most this much room. */
+/* double_description.c: whether the table is ready, after a try with at most this much room. */
 bool wdro_enumerate_within(NormMax *search, int room, const Stop *stop);
 
-/* table.c */
+/* vertex_table.c */
 
 /* Whether the table is ready, after as hard a try as it can repay. */
 bool wdro_table_try(NormMax *search, bool many, const Stop *stop);
@@ -121,6 +121,6 @@ void wdro_admm_measure(Arena *arena, NormShape shape);
 void wdro_enumeration_measure(Arena *arena, NormShape shape, int room);
 void wdro_branch_measure(Arena *arena, NormShape shape);
 void wdro_projective_measure(Arena *arena, NormShape shape);
-void wdro_signs_measure(Arena *arena, NormShape shape);
+void wdro_box_measure(Arena *arena, NormShape shape);
 
 #endif

@@ -1,6 +1,6 @@
 /* Each method of proof against another, on problems large enough to exercise it. */
 #include "base/vector.h"
-#include "normmax/proofs.h"
+#include "normmax/outcomes.h"
 #include "support/test.h"
 
 enum { SEEDS = 75 };

@@ -1,26 +1,27 @@
 /* The maximum of f over signs, by a semidefinite bound and a sphere decoder.
  *
- * With one more sign to carry the centre, f lies below constant + s'Q s. For any diagonal D with
+ * With one more sign to carry the center, f lies below constant + s'Q s. For any diagonal D with
  * D - Q = L'L,
  *
  *     s'Q s = trace D - |L s|^2,
  *
- * so trace D is a bound, and the signs that can beat the best so far have a short L s. L is
+ * so trace D is a bound, and the signs that can beat the incumbent have a short L s. L is
  * triangular: each sign adds one square to |L s|^2, and a depth-first search stops where the sum is
  * too large. The least trace D is the dual of the semidefinite relaxation. */
 #include "base/random.h"
-#include "normmax/box/box_search.h"
+#include "normmax/box/box_problem.h"
 
 /* D grows by this share of its mean, the first at which D - Q can be factored. */
 #define SPHERE_LEAST_SHIFT 1e-13
 #define SPHERE_NEXT_SHIFT 1e-4
+/* The relative change of trace D that ends the sweeps. Stopping early only loosens the bound. */
 #define SPHERE_CONVERGED 1e-5
 /* Weights that followed the relaxation at full speed would oscillate. */
 #define SPHERE_DAMPING 0.3
 enum { SPHERE_SWEEPS = 200, SPHERE_REWEIGHTINGS = 20, SPHERE_SHORT_SWEEPS = 2, SPHERE_SHIFTS = 30 };
 
 typedef struct {
-    const Signs *signs;
+    const BoxProblem *box;
     int size, rank;   /* count + 1, and the length of the vectors that relax the signs */
     double *form;     /* [size * size] Q; while decoding, the partial sums of L s */
     double *factor;   /* [size * size] L */
@@ -36,7 +37,7 @@ typedef struct {
 
 /* The relaxation has a solution of rank sqrt(2 size). */
 static int sphere_rank(int size) {
-    return ((int)sqrt(2.0 * size) / SIGNS_PACK + 1) * SIGNS_PACK;
+    return ((int)sqrt(2.0 * size) / BOX_PACK + 1) * BOX_PACK;
 }
 
 static Sphere sphere_carve(Arena *arena, NormShape shape) {
@@ -61,9 +62,9 @@ void wdro_sphere_measure(Arena *arena, NormShape shape) {
     }
 }
 
-/* The last sign multiplies the centre. */
-static const double *sphere_arm(const Sphere *sphere, int i) {
-    return i + 1 < sphere->size ? wdro_signs_arm(sphere->signs, i) : sphere->signs->centre;
+/* The last sign multiplies the center. */
+static const double *sphere_generator(const Sphere *sphere, int i) {
+    return i + 1 < sphere->size ? wdro_box_generator(sphere->box, i) : sphere->box->center;
 }
 
 static double *sphere_vector(const Sphere *sphere, int i) {
@@ -73,13 +74,13 @@ static double *sphere_vector(const Sphere *sphere, int i) {
 /* Sets the weights, from the sizes r_k that the coordinates have in the relaxation; returns |r|_q.
  * Up to q = 2, Hoelder's inequality allows (|r|_q / r_k)^(2 - q), which is exact at t = r. */
 static double sphere_weigh(const Sphere *sphere, double q, double step) {
-    int d = sphere->signs->proof->search->dimension;
+    int d = sphere->box->global->search->dimension;
     double *sum = sphere_vector(sphere, sphere->size);
     for (int k = 0; k < d; k++) {
         double squares = 0;
         wdro_fill(sphere->rank, 0, sum);
         for (int i = 0; i < sphere->size; i++) {
-            double entry = sphere_arm(sphere, i)[k];
+            double entry = sphere_generator(sphere, i)[k];
             wdro_axpy(sphere->rank, entry, sphere_vector(sphere, i), sum);
             squares += entry * entry;
         }
@@ -94,17 +95,17 @@ static double sphere_weigh(const Sphere *sphere, double q, double step) {
     return norm;
 }
 
-/* s'Q s = curvature (sum of weights_k t_k^2) + slope (sum of rise_i s_i) */
+/* s'Q s = curvature (sum of weights_k t_k^2) + slope (sum of linear_i s_i) */
 static void sphere_build_form(const Sphere *sphere, double curvature, double slope) {
-    const NormMax *search = sphere->signs->proof->search;
+    const NormMax *search = sphere->box->global->search;
     int size = sphere->size;
     for (int i = 0; i < size; i++) {
         for (int k = 0; k < search->dimension; k++) {
-            search->image[k] = curvature * sphere->weights[k] * sphere_arm(sphere, i)[k];
+            search->image[k] = curvature * sphere->weights[k] * sphere_generator(sphere, i)[k];
         }
         for (int j = 0; j <= i; j++) {
-            double entry = wdro_dot(search->dimension, search->image, sphere_arm(sphere, j));
-            entry += i + 1 == size && j < i ? slope * sphere->signs->rises[j] / 2 : 0;
+            double entry = wdro_dot(search->dimension, search->image, sphere_generator(sphere, j));
+            entry += i + 1 == size && j < i ? slope * sphere->box->linear[j] / 2 : 0;
             sphere->form[i * size + j] = sphere->form[j * size + i] = entry;
         }
     }
@@ -114,20 +115,20 @@ static void sphere_build_form(const Sphere *sphere, double curvature, double slo
  * (Q V)_i = D_i v_i gives the least D. */
 static void sphere_relax(const Sphere *sphere, int sweeps) {
     int size = sphere->size;
-    double *pull = sphere_vector(sphere, size);
+    double *gradient = sphere_vector(sphere, size);
     double last = -HUGE_VAL;
     for (int sweep = 0; sweep < sweeps; sweep++) {
         double trace = 0;
         for (int i = 0; i < size; i++) {
             const double *row = sphere->form + wdro_at(i, size);
-            wdro_fill(sphere->rank, 0, pull);
+            wdro_fill(sphere->rank, 0, gradient);
             for (int j = 0; j < size; j++) {
-                wdro_axpy(sphere->rank, j == i ? 0 : row[j], sphere_vector(sphere, j), pull);
+                wdro_axpy(sphere->rank, j == i ? 0 : row[j], sphere_vector(sphere, j), gradient);
             }
-            double length = wdro_norm(sphere->rank, pull, 2);
+            double length = wdro_norm(sphere->rank, gradient, 2);
             if (length > 0) {
-                wdro_scale(sphere->rank, 1 / length, pull);
-                wdro_copy(sphere->rank, pull, sphere_vector(sphere, i));
+                wdro_scale(sphere->rank, 1 / length, gradient);
+                wdro_copy(sphere->rank, gradient, sphere_vector(sphere, i));
             }
             sphere->diagonal[i] = row[i] + length;
             trace += sphere->diagonal[i];
@@ -212,10 +213,10 @@ static void sphere_offer(const Sphere *sphere) {
     }
     for (int i = 0; i < sphere->size; i++) {
         if (sphere->order[i] + 1 < sphere->size) {
-            wdro_signs_set(sphere->signs, sphere->order[i], last * sphere->sign[i]);
+            wdro_box_set_sign(sphere->box, sphere->order[i], last * sphere->sign[i]);
         }
     }
-    wdro_proof_offer(sphere->signs->proof, sphere->signs->corner);
+    wdro_global_offer(sphere->box->global, sphere->box->corner);
 }
 
 /* Row i of L times the signs before i. Only the terms of signs that changed are added again. */
@@ -234,7 +235,7 @@ static double sphere_row_sum(const Sphere *sphere, int i) {
 
 /* Offers every corner with top - |L s|^2 above the cutoff. False if it was halted. */
 static bool sphere_decode(const Sphere *sphere, double top) {
-    Proof *proof = sphere->signs->proof;
+    GlobalSearch *global = sphere->box->global;
     int size = sphere->size;
     double *squares = sphere->diagonal;
     for (int i = 0; i < size; i++) {
@@ -248,13 +249,13 @@ static bool sphere_decode(const Sphere *sphere, double top) {
     for (int i = 1; i > 0;) {
         double pivot = sphere->factor[i * size + i];
         double sum = entering ? sphere_row_sum(sphere, i) : sphere->form[i * size + i];
-        double radius = top - proof->cutoff - squares[i - 1];
+        double radius = top - global->cutoff - squares[i - 1];
         double near = fabs(sum) - pivot;
         double far = fabs(sum) + pivot;
         double square = entering ? near * near : far * far;
         sphere->sign[i] = entering ? -copysign(1, sum) : -sphere->sign[i];
         sphere->pending[i] = entering && far * far < radius;
-        if (++nodes % SIGNS_NODES_PER_CHECK == 0 && wdro_proof_halted(proof)) {
+        if (++nodes % BOX_NODES_PER_CHECK == 0 && wdro_global_halted(global)) {
             return false;
         }
         entering = square < radius && i + 1 < size;
@@ -275,14 +276,14 @@ static bool sphere_decode(const Sphere *sphere, double top) {
 
 /* For q > 2: the sum of |t_k|^q is at most that of largest_k^(q - 2) t_k^2. */
 static double sphere_bound_high_norm(const Sphere *sphere) {
-    const Signs *signs = sphere->signs;
-    const NormObjective *objective = signs->proof->objective;
-    int d = signs->proof->search->dimension;
-    double linear = signs->constant + wdro_norm(signs->count, signs->rises, 1);
+    const BoxProblem *box = sphere->box;
+    const NormObjective *objective = box->global->objective;
+    int d = box->global->search->dimension;
+    double linear = box->constant + wdro_norm(box->count, box->linear, 1);
     wdro_fill(d, 0, sphere->weights);
     for (int i = 0; i < sphere->size; i++) {
         for (int k = 0; k < d; k++) {
-            sphere->weights[k] += fabs(sphere_arm(sphere, i)[k]);
+            sphere->weights[k] += fabs(sphere_generator(sphere, i)[k]);
         }
     }
     double unit = wdro_max_abs(d, sphere->weights);
@@ -298,29 +299,29 @@ static double sphere_bound_high_norm(const Sphere *sphere) {
 /* For q <= 2: finds a form and its D with f <= constant + s'Q s, and returns the constant. The
  * weights and the relaxation depend on each other, so they are improved in turn. */
 static double sphere_majorize(const Sphere *sphere) {
-    const Proof *proof = sphere->signs->proof;
-    const NormObjective *objective = proof->objective;
+    const GlobalSearch *global = sphere->box->global;
+    const NormObjective *objective = global->objective;
     bool square = objective->kind == GAIN_SQUARE;
     bool euclidean = objective->exponent == 2;
     int rounds = euclidean ? 1 + 2 * !square : SPHERE_REWEIGHTINGS;
     double r = 0;
-    wdro_fill(proof->search->dimension, 0, sphere->typical);
+    wdro_fill(global->search->dimension, 0, sphere->typical);
     for (int round = 1; round <= rounds; round++) {
         r = sphere_weigh(sphere, objective->exponent, round == 1 || euclidean ? 1 : SPHERE_DAMPING);
         /* |t| <= |t|^2 / 2r + r / 2 for any r > 0 */
         sphere_build_form(sphere, objective->weight / (square ? 1 : 2 * r), 1);
         sphere_relax(sphere, round < rounds ? SPHERE_SHORT_SWEEPS : SPHERE_SWEEPS);
     }
-    return sphere->signs->constant + (square ? 0 : objective->weight * r / 2);
+    return sphere->box->constant + (square ? 0 : objective->weight * r / 2);
 }
 
-double wdro_sphere_search(const Signs *signs, Arena arena, bool decode) {
-    Proof *proof = signs->proof;
-    const NormObjective *objective = proof->objective;
-    Sphere sphere = sphere_carve(&arena, proof->search->shape);
+double wdro_sphere_search(const BoxProblem *box, Arena arena, bool decode) {
+    GlobalSearch *global = box->global;
+    const NormObjective *objective = global->objective;
+    Sphere sphere = sphere_carve(&arena, global->search->shape);
     Random random = {0};
-    sphere.signs = signs;
-    sphere.size = signs->count + 1;
+    sphere.box = box;
+    sphere.size = box->count + 1;
     sphere.rank = sphere_rank(sphere.size);
     for (int e = 0; e < sphere.size * sphere.rank; e++) {
         sphere.vectors[e] = wdro_random_uniform(&random, -1, 1) * sqrt(3.0 / sphere.rank);
@@ -330,5 +331,5 @@ double wdro_sphere_search(const Signs *signs, Arena arena, bool decode) {
     }
     double top = sphere_majorize(&sphere);
     top += sphere_certify(&sphere);
-    return decode && isfinite(top) && sphere_decode(&sphere, top) ? proof->cutoff : top;
+    return decode && isfinite(top) && sphere_decode(&sphere, top) ? global->cutoff : top;
 }

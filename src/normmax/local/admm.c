@@ -14,7 +14,8 @@
 
 /* m rho / lambda_max(C'C). The p-update is a minimization only above 1; smaller values take longer
  * steps, and stop at worse vertices. */
-#define ADMM_STIFFNESS 25.0
+#define ADMM_RHO_FACTOR 25.0
+/* The ascent finishes from the limit, which therefore need only point at a vertex. */
 #define ADMM_TOLERANCE 1e-4
 enum { ADMM_ITERATIONS = 300, ADMM_POWER_STEPS = 12, ADMM_SOLVE_STEPS = 20 };
 
@@ -65,7 +66,7 @@ static double admm_largest_eigenvalue(NormMax *search) {
 }
 
 /* The g- and u-updates of all the sets; leaves the mean of g_i + u_i. */
-static void admm_project(const Polyhedron *set, const Admm *admm, const double *p) {
+static void admm_update_g_and_u(const Polyhedron *set, const Admm *admm, const double *p) {
     double share = 1.0 / (set->rows + 1);
     for (int j = 0; j < set->columns; j++) {
         double g = wdro_clamp(p[j] - admm->bound_multipliers[j], set->lower[j], set->upper[j]);
@@ -77,8 +78,9 @@ static void admm_project(const Polyhedron *set, const Admm *admm, const double *
         int count = set->start[i + 1] - set->start[i];
         double square = wdro_dot(count, normal, normal);
         double old = admm->row_multipliers[i];
-        double level = wdro_polyhedron_activity(set, i, p) - old * square;
-        double push = (wdro_clamp(level, set->row_lower[i], set->row_upper[i]) - level) / square;
+        double activity = wdro_polyhedron_activity(set, i, p) - old * square;
+        double push =
+            (wdro_clamp(activity, set->row_lower[i], set->row_upper[i]) - activity) / square;
         admm->row_multipliers[i] = push;
         for (int e = 0; e < count; e++) {
             admm->mean[set->column[set->start[i] + e]] += share * (2 * push - old) * normal[e];
@@ -86,8 +88,8 @@ static void admm_project(const Polyhedron *set, const Admm *admm, const double *
     }
 }
 
-/* Solves p = mean + C'C p / (m rho) by repeating it, which contracts by ADMM_STIFFNESS. */
-static void admm_average(NormMax *search, const Admm *admm, double m_rho, double *p) {
+/* Solves p = mean + C'C p / (m rho) by repeating it, which contracts by ADMM_RHO_FACTOR. */
+static void admm_update_p(NormMax *search, const Admm *admm, double m_rho, double *p) {
     double change = HUGE_VAL;
     for (int step = 0; step < ADMM_SOLVE_STEPS && change > ADMM_TOLERANCE; step++) {
         admm_gram_product(search, p);
@@ -104,13 +106,13 @@ void wdro_admm_iterate(NormMax *search, double *p, const Stop *stop) {
     int n = search->columns;
     Arena arena = wdro_normmax_scratch(search);
     Admm admm = admm_carve(&arena, search->shape);
-    double m_rho = ADMM_STIFFNESS * admm_largest_eigenvalue(search);
+    double m_rho = ADMM_RHO_FACTOR * admm_largest_eigenvalue(search);
     wdro_fill(search->set.rows, 0, admm.row_multipliers);
     wdro_fill(n, 0, admm.bound_multipliers);
     for (int iteration = 0; iteration < ADMM_ITERATIONS && !wdro_should_stop(stop); iteration++) {
         wdro_copy(n, p, admm.previous);
-        admm_project(&search->set, &admm, p);
-        admm_average(search, &admm, m_rho, p);
+        admm_update_g_and_u(&search->set, &admm, p);
+        admm_update_p(search, &admm, m_rho, p);
         wdro_axpy(n, -1, p, admm.previous);
         if (wdro_max_abs(n, admm.previous) <= ADMM_TOLERANCE) {
             break;

@@ -3,7 +3,7 @@
  * f lies above its linearization at p, so the vertex that maximizes the linearization is at least
  * as good as p. Where that stalls, a column or a coordinate is moved on its own. */
 #include "base/build.h"
-#include "normmax/proof.h"
+#include "normmax/global_search.h"
 
 /* A smaller relative gain is rounding. */
 #define ASCENT_PROGRESS 1e-14
@@ -105,7 +105,7 @@ static bool ascent_flip_columns(Ascent *ascent) {
 }
 
 /* Whether coordinate k can lie on the piece of its gain that has this slope. */
-static bool ascent_can_reach(const Ascent *ascent, int k, double slope) {
+static bool ascent_piece_is_feasible(const Ascent *ascent, int k, double slope) {
     NormMax *search = ascent->search;
     double price = ascent->objective->price;
     if (ascent->objective->kind != GAIN_BOX || !wdro_axes_prepare(search, AXES_PLAIN, true)) {
@@ -130,7 +130,7 @@ static bool ascent_switch_pieces(Ascent *ascent) {
         double held = u[k];
         for (int piece = 0; piece < 3 && ascent->status == WDRO_OPTIMAL; piece++) {
             u[k] = slopes[piece];
-            if (u[k] != held && ascent_can_reach(ascent, k, u[k]) && ascent_step(ascent)) {
+            if (u[k] != held && ascent_piece_is_feasible(ascent, k, u[k]) && ascent_step(ascent)) {
                 if (!box) {
                     return true;
                 }

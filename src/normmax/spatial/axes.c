@@ -2,7 +2,7 @@
  *
  * The w_k are the rows of C. The 2-norm does not change under rotation, so there they are turned to
  * C's singular directions, where a few long axes carry most of the norm. */
-#include "normmax/proof.h"
+#include "normmax/global_search.h"
 
 /* Rows this close to orthogonal are left alone: any rotation is valid, however rough. */
 #define AXES_COSINE 0.01

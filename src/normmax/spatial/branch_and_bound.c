@@ -1,18 +1,19 @@
 /* The maximum of f over any polyhedron, by branch and bound on the ranges of t = C p.
  *
  * On a box of ranges the gain lies below its secants, so one LP bounds f there, and its solution is
- * a candidate. A box whose bound beats the best candidate is narrowed, and then split where the
+ * a candidate. A box whose bound beats the incumbent is tightened, and then split where the
  * secants are worst. The search is depth first, so that it holds only the current path and the
  * simplex stays warm. */
-#include "normmax/proof.h"
+#include "normmax/global_search.h"
 #include "normmax/spatial/secant.h"
 
-#define BRANCH_NARROWING 2.5
+/* The factor by which one probe tries to bring an end of a range closer to the LP's solution. */
+#define BRANCH_TIGHTENING 2.5
 /* An end this close to the LP's solution, as a share of the widest range, is not probed. */
 #define BRANCH_LEAST_ROOM 1e-8
 enum { BRANCH_STEPS_PER_AXIS = 16, BRANCH_TANGENTS = 8 };
 
-/* One split, or one narrowing, on the current path. */
+/* One split, or one bound tightening, on the current path. */
 typedef struct {
     int axis;
     bool pending;    /* the other half is still to be searched */
@@ -22,7 +23,7 @@ typedef struct {
 } BranchStep;
 
 typedef struct {
-    Proof *proof;
+    GlobalSearch *global;
     Secants secants;
     double *t;     /* [dimension] the axes at the last LP's solution */
     int *row;      /* [dimension] each axis's row in the LP, once it is split; or WDRO_NONE */
@@ -54,13 +55,13 @@ void wdro_branch_measure(Arena *arena, NormShape shape) {
 }
 
 static const double *branch_axis(const Branch *branch, int i) {
-    const NormMax *search = branch->proof->search;
+    const NormMax *search = branch->global->search;
     return search->axes.rows + wdro_at(branch->secants.axis[i], search->columns);
 }
 
 /* Tells the LP the range of axis i. The ends of the whole range are implied by P and left out. */
 static void branch_impose(Branch *branch, int i) {
-    NormMax *search = branch->proof->search;
+    NormMax *search = branch->global->search;
     int n = search->columns;
     int k = branch->secants.axis[i];
     double size = wdro_max_abs(n, branch_axis(branch, i));
@@ -83,7 +84,7 @@ static void branch_impose(Branch *branch, int i) {
 }
 
 static void branch_remove_rows(const Branch *branch) {
-    const Polyhedron *set = &branch->proof->search->set;
+    const Polyhedron *set = &branch->global->search->set;
     int rows = wdro_simplex_rows(set->lp);
     for (int i = 0; i < rows; i++) {
         branch->drop[i] = i >= set->rows;
@@ -95,12 +96,12 @@ static void branch_remove_rows(const Branch *branch) {
 
 /* Maximizes the linear term plus the secants over the current box, into `trial`. */
 static wdro_status branch_solve(const Branch *branch) {
-    const Proof *proof = branch->proof;
+    const GlobalSearch *global = branch->global;
     const Secants *secants = &branch->secants;
-    NormMax *search = proof->search;
+    NormMax *search = global->search;
     for (int j = 0; j < search->columns; j++) {
         search->slope[j] =
-            wdro_proof_has_column(proof, j) ? wdro_linear_term(proof->objective, j) : 0;
+            wdro_global_has_column(global, j) ? wdro_linear_term(global->objective, j) : 0;
     }
     wdro_fill(search->dimension, 0, search->gradient);
     for (int i = 0; i < secants->count; i++) {
@@ -108,38 +109,38 @@ static wdro_status branch_solve(const Branch *branch) {
         search->gradient[secants->axis[i]] = slope;
         wdro_axpy(search->columns, slope, branch_axis(branch, i), search->slope);
     }
-    double scale = wdro_slope_scale(search, proof->objective, search->gradient);
+    double scale = wdro_slope_scale(search, global->objective, search->gradient);
     return wdro_polyhedron_solve(&search->set, search->slope, scale, search->trial);
 }
 
 /* A bound on f over the current box from one LP. `least` gets the value of its solution with the
  * power in place of the line over it: no other line can give a lower bound than that. */
 static double branch_relax(Branch *branch, double *least) {
-    Proof *proof = branch->proof;
+    GlobalSearch *global = branch->global;
     const Secants *secants = &branch->secants;
-    NormMax *search = proof->search;
+    NormMax *search = global->search;
     wdro_status status = branch_solve(branch);
     if (status == WDRO_UNBOUNDED) {
-        proof->status = status; /* far out, the secants have the gain's own slopes */
+        global->status = status; /* far out, the secants have the gain's own slopes */
     }
     if (status != WDRO_OPTIMAL) {
         return *least = status == WDRO_INFEASIBLE ? -HUGE_VAL : HUGE_VAL;
     }
-    wdro_proof_offer(proof, search->trial);
+    wdro_global_offer(global, search->trial);
     for (int i = 0; i < secants->count; i++) {
         branch->t[i] = wdro_dot(search->columns, branch_axis(branch, i), search->trial);
     }
     double sum = wdro_secants_sum(secants, branch->t);
-    double linear = wdro_proof_linear_value(proof, search->trial);
+    double linear = wdro_global_linear_value(global, search->trial);
     *least = linear + secants->factor * pow(wdro_max(sum, 0), secants->power);
     /* Without a linear term, the largest sum is also the largest power. */
-    return proof->objective->linear ? linear + secants->base + secants->rate * sum : *least;
+    return global->objective->linear ? linear + secants->base + secants->rate * sum : *least;
 }
 
 /* A bound on f over the current box, and where to split it. While another tangent to a concave
- * power might close the box, its level is sought by bisection. */
+ * power might close the box, its point of contact is sought by bisection. */
 static double branch_bound_box(Branch *branch, SecantSplit *split) {
-    const Proof *proof = branch->proof;
+    const GlobalSearch *global = branch->global;
     Secants *secants = &branch->secants;
     *split = (SecantSplit){wdro_secants_fit(secants), 0};
     if (split->axis != WDRO_NONE) {
@@ -150,13 +151,13 @@ static double branch_bound_box(Branch *branch, SecantSplit *split) {
     double least = -HUGE_VAL;
     for (int tangent = 0; tangent < BRANCH_TANGENTS; tangent++) {
         bound = wdro_min(bound, branch_relax(branch, &least));
-        if (bound <= proof->cutoff || least > proof->cutoff || secants->power >= 1) {
+        if (bound <= global->cutoff || least > global->cutoff || secants->power >= 1) {
             break;
         }
         wdro_secants_move_tangent(secants, branch->t);
     }
     if (isfinite(least)) {
-        *split = wdro_secants_split(secants, branch->t, least <= proof->cutoff);
+        *split = wdro_secants_split(secants, branch->t, least <= global->cutoff);
     }
     return bound;
 }
@@ -176,8 +177,8 @@ static void branch_take_half(Branch *branch, BranchStep *step, double at) {
  * same end, that one will restore it, and the last can go. */
 static void branch_shorten_path(Branch *branch) {
     const BranchStep *last = &branch->path[branch->depth - 1];
-    for (int level = branch->depth - 2; level >= 0 && !branch->path[level].pending; level--) {
-        if (branch_moved_end(branch, &branch->path[level]) == branch_moved_end(branch, last)) {
+    for (int depth = branch->depth - 2; depth >= 0 && !branch->path[depth].pending; depth--) {
+        if (branch_moved_end(branch, &branch->path[depth]) == branch_moved_end(branch, last)) {
             branch->depth--;
             return;
         }
@@ -185,14 +186,14 @@ static void branch_shorten_path(Branch *branch) {
 }
 
 /* Starts with the half that holds the LP's solution, where better points are likelier. Deep down,
- * leaves the half with the best point for last: the other closes quickly, and then the step need
+ * leaves the half with the incumbent for last: the other closes quickly, and then the step need
  * not be kept. */
 static void branch_divide(Branch *branch, SecantSplit split, double bound) {
-    const Proof *proof = branch->proof;
+    const GlobalSearch *global = branch->global;
     bool upper = branch->t[split.axis] > split.at;
     if (branch->depth > branch->capacity / 4) {
-        upper = wdro_dot(proof->search->columns, branch_axis(branch, split.axis), proof->best) <
-                split.at;
+        upper = wdro_dot(global->search->columns, branch_axis(branch, split.axis),
+                         global->incumbent) < split.at;
     }
     BranchStep *step = &branch->path[branch->depth++];
     *step = (BranchStep){split.axis, true, upper, 0, bound};
@@ -224,7 +225,7 @@ static void branch_probe(Branch *branch, int i, double tilt, double bound) {
     double least;
     secants->slopes[i] += tilt / secants->rate;
     double tilted = branch_relax(branch, &least);
-    double at = (tilted - branch->proof->cutoff) / tilt;
+    double at = (tilted - branch->global->cutoff) / tilt;
     if (secants->low[i] < at && at < secants->high[i]) {
         BranchStep *step = &branch->path[branch->depth++];
         *step = (BranchStep){i, false, tilt < 0, 0, bound};
@@ -234,47 +235,48 @@ static void branch_probe(Branch *branch, int i, double tilt, double bound) {
     wdro_secants_fit(secants);
 }
 
-/* Probes both ends of every axis. If the LP's solution stays put, each end comes BRANCH_NARROWING
+/* Probes both ends of every axis. If the LP's solution stays put, each end comes BRANCH_TIGHTENING
  * times closer to it. */
-static void branch_narrow(Branch *branch, double bound) {
+static void branch_tighten(Branch *branch, double bound) {
     const Secants *secants = &branch->secants;
-    double excess = bound - branch->proof->cutoff;
-    for (int side = 0; side < 2 * secants->count && branch->proof->status == WDRO_OPTIMAL; side++) {
+    double excess = bound - branch->global->cutoff;
+    for (int side = 0; side < 2 * secants->count && branch->global->status == WDRO_OPTIMAL;
+         side++) {
         int i = side / 2;
         double sign = side % 2 ? -1 : 1;
         double room = sign * ((side % 2 ? secants->low : secants->high)[i] - branch->t[i]);
         if (isfinite(room) && room > BRANCH_LEAST_ROOM * secants->unit) {
-            branch_probe(branch, i, sign * BRANCH_NARROWING * excess / room, bound);
+            branch_probe(branch, i, sign * BRANCH_TIGHTENING * excess / room, bound);
         }
     }
 }
 
-/* Narrowing repays its LPs where a linear term holds the solution in place, and the gain has no
- * flat piece. It leaves half of the path for splits. */
-static bool branch_may_narrow(const Branch *branch) {
-    const NormObjective *objective = branch->proof->objective;
+/* Bound tightening repays its LPs where a linear term holds the solution in place, and the gain has
+ * no flat piece. It leaves half of the path for splits. */
+static bool branch_may_tighten(const Branch *branch) {
+    const NormObjective *objective = branch->global->objective;
     return objective->linear && objective->kind != GAIN_BOX &&
            branch->depth + 2 * branch->secants.count <= branch->capacity / 2;
 }
 
 /* Returns the highest bound among the boxes that were closed or are left open. */
 static double branch_search(Branch *branch) {
-    Proof *proof = branch->proof;
+    GlobalSearch *global = branch->global;
     double highest = -HUGE_VAL;
-    double last_excess = HUGE_VAL; /* of this box, before it was last narrowed */
+    double last_excess = HUGE_VAL; /* of this box, before it was last tightened */
     for (bool open = true; open;) {
         SecantSplit split;
         double bound = branch_bound_box(branch, &split);
         if (branch->depth > 0) {
             bound = wdro_min(bound, branch->path[branch->depth - 1].bound);
         }
-        bool halted = wdro_proof_halted(proof);
-        bool promising = bound > proof->cutoff && split.axis != WDRO_NONE && !halted;
-        if (promising && bound - proof->cutoff < last_excess / 2 && branch_may_narrow(branch)) {
-            last_excess = bound - proof->cutoff;
-            branch_narrow(branch, bound);
-            highest = wdro_max(highest, proof->cutoff);
-            open = proof->status != WDRO_UNBOUNDED;
+        bool halted = wdro_global_halted(global);
+        bool promising = bound > global->cutoff && split.axis != WDRO_NONE && !halted;
+        if (promising && bound - global->cutoff < last_excess / 2 && branch_may_tighten(branch)) {
+            last_excess = bound - global->cutoff;
+            branch_tighten(branch, bound);
+            highest = wdro_max(highest, global->cutoff);
+            open = global->status != WDRO_UNBOUNDED;
             continue;
         }
         last_excess = HUGE_VAL;
@@ -285,25 +287,25 @@ static double branch_search(Branch *branch) {
             open = !halted && branch_backtrack(branch);
         }
     }
-    for (int level = 0; level < branch->depth; level++) {
-        const BranchStep *step = &branch->path[level];
+    for (int depth = 0; depth < branch->depth; depth++) {
+        const BranchStep *step = &branch->path[depth];
         highest = step->pending ? wdro_max(highest, step->bound) : highest;
     }
     branch_remove_rows(branch);
-    return proof->status == WDRO_UNBOUNDED ? HUGE_VAL : highest;
+    return global->status == WDRO_UNBOUNDED ? HUGE_VAL : highest;
 }
 
-/* Searches with the part's coordinates in [first, last) as the axes of an `exponent`-norm. */
-static double branch_on_axes(Proof *proof, int first, int last, double exponent) {
-    NormMax *search = proof->search;
-    const NormObjective *objective = proof->objective;
+/* Searches with the component's coordinates in [first, last) as the axes of an `exponent`-norm. */
+static double branch_on_axes(GlobalSearch *global, int first, int last, double exponent) {
+    NormMax *search = global->search;
+    const NormObjective *objective = global->objective;
     Arena arena = wdro_normmax_scratch(search);
     Branch branch = branch_carve(&arena, search->shape);
     Secants *secants = &branch.secants;
-    branch.proof = proof;
+    branch.global = global;
     for (int k = first; k < last; k++) {
         bool idle = objective->kind == GAIN_BOX && objective->up[k] + objective->down[k] == 0;
-        if (wdro_proof_has_coordinate(proof, k) && !idle) {
+        if (wdro_global_has_coordinate(global, k) && !idle) {
             int i = secants->count++;
             secants->axis[i] = k;
             secants->low[i] = search->axes.low[k];
@@ -315,24 +317,24 @@ static double branch_on_axes(Proof *proof, int first, int last, double exponent)
     return branch_search(&branch);
 }
 
-/* Whether the part's ranges are all finite. If f grows along a ray that shows otherwise, the proof
- * ends with that ray. */
-static bool branch_has_bounded_image(Proof *proof) {
-    NormMax *search = proof->search;
-    const double *linear = proof->objective->linear;
+/* Whether the component's ranges are all finite. If f grows along a ray that shows otherwise, the
+ * search ends with that ray. */
+static bool branch_has_bounded_image(GlobalSearch *global) {
+    NormMax *search = global->search;
+    const double *linear = global->objective->linear;
     bool bounded = true;
     for (int side = 0; side < 2 * search->dimension; side++) {
         int k = side / 2;
         double end = side % 2 ? search->axes.high[k] : search->axes.low[k];
-        if (isfinite(end) || !wdro_proof_has_coordinate(proof, k)) {
+        if (isfinite(end) || !wdro_global_has_coordinate(global, k)) {
             continue;
         }
         bounded = false;
         if (wdro_axes_maximize(search, k, copysign(1, end)) == WDRO_UNBOUNDED) {
             double rise = linear ? wdro_dot(search->columns, linear, search->trial) : 0;
             wdro_map_apply(search, search->trial, search->image);
-            if (wdro_objective_grows(search, proof->objective, rise, search->image)) {
-                proof->status = WDRO_UNBOUNDED;
+            if (wdro_objective_grows(search, global->objective, rise, search->image)) {
+                global->status = WDRO_UNBOUNDED;
                 break;
             }
         }
@@ -340,22 +342,22 @@ static bool branch_has_bounded_image(Proof *proof) {
     return bounded;
 }
 
-double wdro_branch_and_bound(Proof *proof) {
-    const NormObjective *objective = proof->objective;
-    int d = proof->search->dimension;
+double wdro_branch_and_bound(GlobalSearch *global) {
+    const NormObjective *objective = global->objective;
+    int d = global->search->dimension;
     bool box = objective->kind == GAIN_BOX;
     double q = box ? 1 : objective->exponent;
     bool piecewise_linear = q == 1 && objective->kind != GAIN_SQUARE;
-    if (!wdro_axes_prepare(proof->search, q == 2 ? AXES_ROTATED : AXES_PLAIN, box) ||
-        (!piecewise_linear && !branch_has_bounded_image(proof))) {
+    if (!wdro_axes_prepare(global->search, q == 2 ? AXES_ROTATED : AXES_PLAIN, box) ||
+        (!piecewise_linear && !branch_has_bounded_image(global))) {
         return HUGE_VAL;
     }
     if (isfinite(q)) {
-        return branch_on_axes(proof, 0, d, q);
+        return branch_on_axes(global, 0, d, q);
     }
     double highest = -HUGE_VAL; /* |t|_inf^2 is the largest t_k^2 */
-    for (int k = 0; k < d && proof->status != WDRO_UNBOUNDED; k++) {
-        highest = wdro_max(highest, branch_on_axes(proof, k, k + 1, 2));
+    for (int k = 0; k < d && global->status != WDRO_UNBOUNDED; k++) {
+        highest = wdro_max(highest, branch_on_axes(global, k, k + 1, 2));
     }
     return highest;
 }

@@ -30,14 +30,14 @@ static double secant_far_slope(const Secants *secants, int i, double sign) {
 
 void wdro_secants_begin(Secants *secants, const NormObjective *objective, double exponent) {
     bool box = objective->kind == GAIN_BOX;
-    double reach = wdro_max(wdro_max_abs(secants->count, secants->low),
-                            wdro_max_abs(secants->count, secants->high));
+    double widest = wdro_max(wdro_max_abs(secants->count, secants->low),
+                             wdro_max_abs(secants->count, secants->high));
     secants->objective = objective;
     secants->exponent = box ? 1 : exponent;
-    secants->unit = reach > 0 && isfinite(reach) ? reach : 1;
+    secants->unit = widest > 0 && isfinite(widest) ? widest : 1;
     secants->factor = box ? 1 : wdro_norm_gain(objective, secants->unit);
     secants->power = (objective->kind == GAIN_SQUARE ? 2 : 1) / secants->exponent;
-    secants->level = HUGE_VAL;
+    secants->tangent_at = HUGE_VAL;
 }
 
 /* Bounds factor s^power on [least, most]: by a tangent if it is concave, else by its secant. */
@@ -51,10 +51,10 @@ static void secant_fit_power(Secants *secants) {
         rate = (pow(most, power) - pow(least, power)) / (most - least);
         base = pow(least, power) - rate * least;
     } else if (power != 1 && most > 0) {
-        double level = secants->level;
-        double height = pow(level, power);
-        rate = power * height / level;
-        base = height - rate * level;
+        double tangent_at = secants->tangent_at;
+        double height = pow(tangent_at, power);
+        rate = power * height / tangent_at;
+        base = height - rate * tangent_at;
     }
     secants->rate = secants->factor * rate;
     secants->base = secants->factor * base;
@@ -83,16 +83,16 @@ int wdro_secants_fit(Secants *secants) {
     }
     secants->least = secants->power < 1 ? wdro_max(least, SECANT_LOWEST_TANGENT * most) : least;
     secants->most = most;
-    secants->level = wdro_clamp(secants->level, secants->least, most);
+    secants->tangent_at = wdro_clamp(secants->tangent_at, secants->least, most);
     secant_fit_power(secants);
     return WDRO_NONE;
 }
 
 void wdro_secants_move_tangent(Secants *secants, const double *t) {
     double sum = wdro_secants_sum(secants, t);
-    *(sum > secants->level ? &secants->least : &secants->most) = secants->level;
+    *(sum > secants->tangent_at ? &secants->least : &secants->most) = secants->tangent_at;
     double far = wdro_clamp(sum, secants->least, secants->most);
-    secants->level = sqrt(secants->level) * sqrt(far);
+    secants->tangent_at = sqrt(secants->tangent_at) * sqrt(far);
     secant_fit_power(secants);
 }
 

@@ -15,7 +15,7 @@ typedef struct {
     double *slopes;     /* [count] the secants of the h_k */
     double *heights;    /* [count] their values at 0 */
     double least, most; /* the range of their sum s; or what bisection has left of it */
-    double level;       /* the s at which the tangent to a concave power touches */
+    double tangent_at;  /* the s at which the tangent to a concave power touches */
     double rate, base;  /* factor s^power <= base + rate s */
 } Secants;
 

@@ -22,10 +22,10 @@ START_TEST(free_columns_make_a_basis_that_needs_no_repair) {
     int entered = 0;
     for (int trial = 0; trial < TRIALS; trial++) {
         plant_and_load(simplex, &random, trial);
-        wdro_start_with_free_columns(simplex);
+        wdro_crash_free_columns(simplex);
         int basic = 0;
         for (int j = 0; j < SIZE; j++) {
-            if (simplex->standing[j] == BASIC) {
+            if (simplex->status[j] == BASIC) {
                 ck_assert(isinf(program.lower[j]) && isinf(program.upper[j]));
                 basic++;
             }
@@ -49,7 +49,7 @@ START_TEST(phase_one_ends_dual_feasible) {
     Random random = {2};
     for (int trial = 0; trial < TRIALS; trial++) {
         plant_and_load(simplex, &random, trial);
-        wdro_start_pose_phase_one(simplex);
+        wdro_pose_phase_one(simplex);
         ck_assert_int_eq(wdro_simplex_solve(simplex, NULL), WDRO_OPTIMAL);
         const SimplexSolution *found = wdro_simplex_solution(simplex);
         for (int j = 0; j < program.columns; j++) {

@@ -1,6 +1,6 @@
 /* The global maximum against brute force, for every gain and norm. */
 #include "base/vector.h"
-#include "normmax/proofs.h"
+#include "normmax/outcomes.h"
 #include "support/test.h"
 
 enum { SEEDS = 75 };

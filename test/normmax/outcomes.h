@@ -1,6 +1,6 @@
 /* The objectives that proofs are tried on, and what their outcomes must satisfy. */
-#ifndef WDRO_TEST_NORMMAX_PROOFS_H
-#define WDRO_TEST_NORMMAX_PROOFS_H
+#ifndef WDRO_TEST_NORMMAX_OUTCOMES_H
+#define WDRO_TEST_NORMMAX_OUTCOMES_H
 
 #include "support/polyhedra.h"
 #include "support/test.h"
