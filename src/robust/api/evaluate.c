@@ -11,9 +11,9 @@ static bool lies_outside(double value, double lower, double upper, double size) 
 }
 
 static bool mark_broken_rows(wdro_solver *solver) {
-    const Model *model = &solver->instance.model;
-    double *activities = model->units.sums;
-    double *sizes = model->units.masses;
+    const TwoStageLp *model = &solver->instance.model;
+    double *activities = model->scaling.sums;
+    double *sizes = model->scaling.weights;
     bool any = false;
     wdro_fill(model->first_rows, 0, activities);
     wdro_fill(model->first_rows, 0, sizes);
@@ -34,7 +34,7 @@ static bool mark_broken_rows(wdro_solver *solver) {
 
 wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
                               wdro_diagnosis *diagnosis, wdro_fault *fault) {
-    const Model *model = &solver->instance.model;
+    const TwoStageLp *model = &solver->instance.model;
     *diagnosis = (wdro_diagnosis){WDRO_CAUSE_NONE, WDRO_NONE, WDRO_NONE, WDRO_NONE, NULL, NULL};
     for (int j = model->first - 1; j >= 0; j--) {
         if (!decision || !isfinite(decision[j])) {
@@ -42,7 +42,7 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
             found.variable = j;
             return wdro_fail_with(fault, WDRO_ERROR_ARGUMENT, found);
         }
-        double x = solver->point[j] = decision[j] / model->units.variable[j];
+        double x = solver->point[j] = decision[j] / model->scaling.variable[j];
         if (lies_outside(x, model->lower[j], model->upper[j], fabs(x))) {
             diagnosis->cause = WDRO_CAUSE_BOUNDS;
             diagnosis->variable = j;
@@ -59,7 +59,7 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
 
 wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, int i,
                              double *cost) {
-    const Model *model = &solver->instance.model;
+    const TwoStageLp *model = &solver->instance.model;
     RecourseWorker *worker = solver->recourse.workers;
     for (int k = 0; k < model->parameters; k++) {
         worker->sample[k] = samples->values[wdro_at(i, model->parameters) + (size_t)k];
@@ -71,13 +71,13 @@ wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, i
                    : status == WDRO_INFEASIBLE ? WDRO_INFINITY
                    : status == WDRO_UNBOUNDED  ? -WDRO_INFINITY
                                                : NAN;
-    *cost = value * model->units.cost;
+    *cost = value * model->scaling.cost;
     return status;
 }
 
 /* From the certificate that the worker holds. */
 static wdro_diagnosis diagnose_sample(wdro_solver *solver, wdro_status status, int i) {
-    const Model *model = &solver->instance.model;
+    const TwoStageLp *model = &solver->instance.model;
     const RecourseWorker *worker = solver->recourse.workers;
     wdro_diagnosis diagnosis = {WDRO_CAUSE_NONE, i, WDRO_NONE, WDRO_NONE, NULL, NULL};
     if (status == WDRO_INFEASIBLE) {
@@ -88,13 +88,13 @@ static wdro_diagnosis diagnose_sample(wdro_solver *solver, wdro_status status, i
         diagnosis.cause = WDRO_CAUSE_SAMPLE;
         diagnosis.rows = solver->broken;
     } else if (status == WDRO_UNBOUNDED) {
-        wdro_fill(model->first, 0, solver->runaway);
-        wdro_recourse_ray(&solver->recourse, worker, solver->runaway + model->first);
+        wdro_fill(model->first, 0, solver->unbounded_ray);
+        wdro_recourse_ray(&solver->recourse, worker, solver->unbounded_ray + model->first);
         for (int j = 0; j < model->first + model->second; j++) {
-            solver->runaway[j] *= model->units.variable[j];
+            solver->unbounded_ray[j] *= model->scaling.variable[j];
         }
         diagnosis.cause = WDRO_CAUSE_DIRECTION;
-        diagnosis.direction = solver->runaway;
+        diagnosis.direction = solver->unbounded_ray;
     }
     return diagnosis;
 }
@@ -149,7 +149,7 @@ wdro_error wdro_evaluate(wdro_solver *solver, const double *decision, const wdro
     evaluation->status = evaluation->diagnosis.cause ? WDRO_INFEASIBLE : WDRO_OPTIMAL;
     evaluation->infeasible = evaluation->unbounded = 0;
     evaluation->first_stage_cost =
-        wdro_first_stage_cost(&instance->model, solver->point) * instance->model.units.cost + 0.0;
+        wdro_first_stage_cost(&instance->model, solver->point) * instance->model.scaling.cost + 0.0;
     evaluate_samples(solver, samples, costs, evaluation);
     return WDRO_OK;
 }

@@ -6,66 +6,67 @@
 #ifndef WDRO_NO_MALLOC
 #include <stdlib.h>
 
-static void draft_found_cones(Draft *draft, wdro_solver *solver, int bound) {
+static void build_found_cones(ConeBuilder *builder, wdro_solver *solver, int bound) {
     Separator *separator = &solver->rows->separator;
     Lipschitz *lipschitz = &solver->rows->lipschitz;
     int length = solver->instance.model.rows + 1;
-    wdro_recourse_set_decision(&solver->recourse, solver->answer.point);
+    wdro_recourse_set_decision(&solver->recourse, solver->solution.point);
     int steepest = wdro_steepest_vertex(lipschitz);
     for (int v = 0; v < lipschitz->count; v++) {
         if (lipschitz->binding[v] || v == steepest) {
-            wdro_draft_slope_limit(draft, separator, wdro_pool_vertex(lipschitz, v), bound);
+            wdro_build_slope_limit(builder, separator, wdro_pool_vertex(lipschitz, v), bound);
         }
     }
-    for (int r = 0; r < separator->level_ray_count; r++) {
-        wdro_draft_slope_limit(draft, separator, separator->level_rays + wdro_at(r, length), bound);
+    for (int r = 0; r < separator->equality_ray_count; r++) {
+        wdro_build_slope_limit(builder, separator, separator->equality_rays + wdro_at(r, length),
+                               bound);
     }
-    for (int v = 0; solver->corollary && v < solver->corollary->count; v++) {
-        wdro_draft_slope_limit(draft, separator, solver->corollary->generators + wdro_at(v, length),
+    for (int v = 0; solver->all && v < solver->all->count; v++) {
+        wdro_build_slope_limit(builder, separator, solver->all->generators + wdro_at(v, length),
                                bound);
     }
 }
 
 /* False if the program is too large to count. */
-static bool draft_extensive_form(Draft *draft, wdro_solver *solver) {
+static bool build_extensive_form(ConeBuilder *builder, wdro_solver *solver) {
     Instance *instance = &solver->instance;
-    Ball ball = instance->ambiguity.ball;
+    WassersteinOrder order = instance->ambiguity.order;
     double *sample = solver->recourse.workers->sample;
-    draft->flat = true;
-    CostProgram program = wdro_draft_cost_links(draft, instance);
-    if (solver->rows && ball != BALL_POINT) {
-        draft_found_cones(draft, solver, program.price);
-        instance->ambiguity.ball = BALL_POINT; /* the blocks are those of radius 0 */
+    builder->flat = true;
+    Reformulation program = wdro_build_cost_links(builder, instance);
+    if (solver->rows && order != RADIUS_ZERO) {
+        build_found_cones(builder, solver, program.lambda);
+        instance->ambiguity.order = RADIUS_ZERO; /* the blocks are those of radius 0 */
     }
     bool fits = true;
     for (int i = 0; i < wdro_cost_blocks(instance) && fits; i++) {
         wdro_get_sample(&instance->samples, i, sample);
-        wdro_draft_cost_block(&program, sample);
-        if (draft->link.cost) {
-            double *cost = draft->link.cost + program.y;
+        wdro_build_cost_block(&program, sample);
+        if (builder->link.cost) {
+            double *cost = builder->link.cost + program.y;
             wdro_cost_block_costs(&program, i, cost);
             wdro_scale(program.end - program.y, wdro_cost_block_weight(instance, i), cost);
         }
-        fits = (draft->link.rows | draft->link.shape.entries | draft->link.shape.columns) <
-               DRAFT_BLOCK / 2;
+        fits = (builder->link.rows | builder->link.shape.entries | builder->link.shape.columns) <
+               COLUMN_BLOCK / 2;
     }
-    instance->ambiguity.ball = ball;
+    instance->ambiguity.order = order;
     return fits;
 }
 
 /* Puts x and the objective back into the problem's units. */
-static wdro_cone_problem restore_units(Draft *draft, const Model *model) {
-    DraftPart *part = &draft->link;
-    for (int e = 0; e < part->shape.entries; e++) {
-        int column = part->entries[e].column;
-        part->entries[e].value /= column < model->first ? model->units.variable[column] : 1;
+static wdro_cone_problem restore_units(ConeBuilder *builder, const TwoStageLp *model) {
+    BuilderStage *stage = &builder->link;
+    for (int e = 0; e < stage->shape.entries; e++) {
+        int column = stage->entries[e].column;
+        stage->entries[e].value /= column < model->first ? model->scaling.variable[column] : 1;
     }
-    for (int j = 0; j < part->shape.columns; j++) {
-        part->cost[j] *= model->units.cost / (j < model->first ? model->units.variable[j] : 1);
+    for (int j = 0; j < stage->shape.columns; j++) {
+        stage->cost[j] *= model->scaling.cost / (j < model->first ? model->scaling.variable[j] : 1);
     }
-    wdro_cone_problem program = wdro_draft_program(draft).link;
-    program.constant *= model->units.cost;
-    program.maximize = model->units.cost < 0;
+    wdro_cone_problem program = wdro_built_program(builder).link;
+    program.constant *= model->scaling.cost;
+    program.maximize = model->scaling.cost < 0;
     return program;
 }
 
@@ -77,13 +78,13 @@ static wdro_error check_exportable(wdro_solver *solver, wdro_fault *fault) {
     }
     wdro_ambiguity_fit(&instance->ambiguity, &instance->settings, &instance->model,
                        &instance->samples);
-    if (solver->rows && wdro_uses_responses(&instance->ambiguity)) {
+    if (solver->rows && wdro_uses_moved_samples(&instance->ambiguity)) {
         return wdro_fail(
             fault, WDRO_ERROR_UNSUPPORTED,
             "with uncertain rows, only order 1 without bounds on parameters is one cone "
             "program of reasonable size; use order 1 and remove the bounds, or use radius 0");
     }
-    if (solver->rows && instance->ambiguity.ball != BALL_POINT && !solver->solved) {
+    if (solver->rows && instance->ambiguity.order != RADIUS_ZERO && !solver->solved) {
         return wdro_fail(
             fault, WDRO_ERROR_ARGUMENT,
             "with uncertain rows, the program needs the cones of a solve that found the optimum");
@@ -101,11 +102,11 @@ wdro_error wdro_export(wdro_solver *solver, wdro_cone_problem **program, wdro_fa
     if (error) {
         return error;
     }
-    Draft draft = {0};
+    ConeBuilder builder = {0};
     Arena arena = wdro_arena_measuring();
-    bool fits = draft_extensive_form(&draft, solver);
-    IpmShape shape = {.link = draft.link.shape};
-    wdro_draft_carve(&draft, &arena, &shape, solver->instance.problem.rows);
+    bool fits = build_extensive_form(&builder, solver);
+    IpmShape shape = {.link = builder.link.shape};
+    wdro_builder_carve(&builder, &arena, &shape, solver->instance.problem.rows);
     size_t bytes = wdro_arena_bytes(&arena);
     /* The arrays follow the program in one allocation. */
     *program = fits && !arena.exhausted ? malloc(sizeof **program + bytes) : NULL;
@@ -113,9 +114,9 @@ wdro_error wdro_export(wdro_solver *solver, wdro_cone_problem **program, wdro_fa
         return wdro_fail(fault, WDRO_ERROR_MEMORY, "there is not enough memory for the program");
     }
     arena = wdro_arena_over(*program + 1, bytes);
-    wdro_draft_carve(&draft, &arena, &shape, solver->instance.problem.rows);
-    draft_extensive_form(&draft, solver);
-    **program = restore_units(&draft, &solver->instance.model);
+    wdro_builder_carve(&builder, &arena, &shape, solver->instance.problem.rows);
+    build_extensive_form(&builder, solver);
+    **program = restore_units(&builder, &solver->instance.model);
     return WDRO_OK;
 }
 

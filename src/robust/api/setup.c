@@ -53,12 +53,12 @@ static wdro_error check_settings(const Instance *instance, const wdro_settings *
     wdro_error error = wdro_check_limits(settings->tolerance, settings->max_iterations,
                                          settings->time_limit, &settings->monitor, fault);
     return error ? error
-                 : wdro_check_ambiguity(&instance->problem, &instance->census, settings, fault);
+                 : wdro_check_ambiguity(&instance->problem, &instance->dimensions, settings, fault);
 }
 
 static wdro_error check_instance(Instance *instance, const wdro_problem *problem, int max_samples,
                                  const wdro_settings *settings, wdro_fault *fault) {
-    wdro_error error = wdro_take_census(problem, &instance->census, fault);
+    wdro_error error = wdro_measure_problem(problem, &instance->dimensions, fault);
     if (error) {
         return error;
     }
@@ -74,15 +74,16 @@ static bool allows_positive_radii(const Instance *instance) {
     wdro_settings settings = instance->settings;
     settings.radius = 1;
     return instance->problem.parameters > 0 &&
-           wdro_check_ambiguity(&instance->problem, &instance->census, &settings, NULL) == WDRO_OK;
+           wdro_check_ambiguity(&instance->problem, &instance->dimensions, &settings, NULL) ==
+               WDRO_OK;
 }
 
 /* While measuring there is no room for the sides themselves, so they stand in `spare`. */
 typedef union {
-    CostSide costs;
+    ConicReformulation costs;
     struct {
-        RowSide rows;
-        Corollary corollary;
+        Decomposition rows;
+        AllVertices all;
     } uncertain_rows;
 } SpareSides;
 
@@ -90,40 +91,39 @@ static void carve_side(wdro_solver *solver, Arena *arena) {
     const Instance *instance = &solver->instance;
     bool robust = allows_positive_radii(instance);
     SpareSides spare;
-    if (instance->census.uncertain_row_term == WDRO_NONE) {
+    if (instance->dimensions.uncertain_row_term == WDRO_NONE) {
         wdro_recourse_carve(&solver->recourse, arena, instance, 1);
-        solver->costs = WDRO_TAKE(arena, CostSide, 1);
-        wdro_cost_side_carve(solver->costs ? solver->costs : &spare.costs, arena, instance, robust);
+        solver->costs = WDRO_TAKE(arena, ConicReformulation, 1);
+        wdro_conic_carve(solver->costs ? solver->costs : &spare.costs, arena, instance, robust);
         return;
     }
     wdro_recourse_carve(&solver->recourse, arena, instance, instance->settings.threads);
-    solver->rows = WDRO_TAKE(arena, RowSide, 1);
-    RowSide *rows = solver->rows ? solver->rows : &spare.uncertain_rows.rows;
-    wdro_row_side_carve(rows, arena, instance, &solver->recourse, robust);
+    solver->rows = WDRO_TAKE(arena, Decomposition, 1);
+    Decomposition *rows = solver->rows ? solver->rows : &spare.uncertain_rows.rows;
+    wdro_decomposition_carve(rows, arena, instance, &solver->recourse, robust);
     if (WDRO_FULL_BUILD && robust && instance->settings.norm_max == WDRO_NORM_MAX_ENUMERATE &&
         wdro_uses_lipschitz(&instance->ambiguity)) {
-        solver->corollary = WDRO_TAKE(arena, Corollary, 1);
-        wdro_corollary_carve(solver->corollary ? solver->corollary
-                                               : &spare.uncertain_rows.corollary,
-                             arena, &rows->duals);
+        solver->all = WDRO_TAKE(arena, AllVertices, 1);
+        wdro_all_vertices_carve(solver->all ? solver->all : &spare.uncertain_rows.all, arena,
+                                &rows->duals);
     }
 }
 
 static void carve_solver(wdro_solver *solver, Arena *arena, int max_samples) {
     Instance *instance = &solver->instance;
     const wdro_problem *problem = &instance->problem;
-    wdro_model_carve(&instance->model, arena, problem, &instance->census);
+    wdro_two_stage_carve(&instance->model, arena, problem, &instance->dimensions);
     wdro_sample_set_carve(&instance->samples, arena, problem->parameters, max_samples);
     wdro_ambiguity_carve(&instance->ambiguity, arena, problem, &instance->settings);
-    wdro_answer_carve(&solver->answer, arena, problem);
-    wdro_nominal_carve(&solver->nominal, arena, instance);
+    wdro_solution_carve(&solver->solution, arena, problem);
+    wdro_mean_value_carve(&solver->mean_value, arena, instance);
     carve_side(solver, arena);
     solver->tune.fold = WDRO_TAKE(arena, unsigned char, max_samples);
     solver->tune.saa_costs = WDRO_TAKE(arena, double, max_samples);
     solver->decision = WDRO_TAKE(arena, double, problem->first);
     solver->direction = WDRO_TAKE(arena, double, problem->first + problem->second);
     solver->involved = WDRO_TAKE(arena, bool, problem->rows);
-    solver->runaway = WDRO_TAKE(arena, double, problem->first + problem->second);
+    solver->unbounded_ray = WDRO_TAKE(arena, double, problem->first + problem->second);
     solver->broken = WDRO_TAKE(arena, bool, problem->rows);
     solver->point = WDRO_TAKE(arena, double, problem->first + 2);
 }
@@ -174,15 +174,15 @@ wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_s
 
 void wdro_compile_for(wdro_solver *solver, const wdro_samples *samples) {
     Instance *instance = &solver->instance;
-    Units *units = &instance->model.units;
+    Scaling *scaling = &instance->model.scaling;
     double *sizes = solver->recourse.workers->sample;
     Stop stop = wdro_stop_after(&instance->settings.monitor, instance->settings.time_limit);
     wdro_measure_parameters(samples, instance->problem.parameters, instance->samples.mean, sizes);
-    wdro_choose_units(units, &instance->problem, sizes);
-    wdro_model_compile(&instance->model, &instance->problem, VIEW_ORIGINAL);
-    const double *solution = wdro_nominal_optimum(&solver->nominal, instance, &stop);
-    if (solution && wdro_refine_units(units, &instance->problem, sizes, solution)) {
-        wdro_model_compile(&instance->model, &instance->problem, VIEW_ORIGINAL);
+    wdro_choose_scaling(scaling, &instance->problem, sizes);
+    wdro_two_stage_compile(&instance->model, &instance->problem, PROBLEM_ORIGINAL);
+    const double *optimum = wdro_mean_value_optimum(&solver->mean_value, instance, &stop);
+    if (optimum && wdro_refine_scaling(scaling, &instance->problem, sizes, optimum)) {
+        wdro_two_stage_compile(&instance->model, &instance->problem, PROBLEM_ORIGINAL);
     }
     wdro_recourse_load(&solver->recourse);
 }

@@ -15,12 +15,12 @@ typedef struct {
 
 struct wdro_solver {
     Instance instance;
-    Answer answer;
-    Nominal nominal;
+    Solution solution;
+    MeanValueProblem mean_value;
     Recourse recourse;
-    CostSide *costs;
-    RowSide *rows;
-    Corollary *corollary; /* with WDRO_NORM_MAX_ENUMERATE at order 1 without bounds */
+    ConicReformulation *costs;
+    Decomposition *rows;
+    AllVertices *all; /* with WDRO_NORM_MAX_ENUMERATE at order 1 without bounds */
     TuneStorage tune;
     bool resumable; /* the side holds the optimum at a positive radius, for these samples */
     bool solved;    /* and that radius is the current one */
@@ -28,7 +28,7 @@ struct wdro_solver {
     double *decision, *direction;
     bool *involved;
     /* An evaluation's. */
-    double *runaway;
+    double *unbounded_ray;
     bool *broken;
     double *point;    /* scratch for a point */
     void *allocation; /* from wdro_create */
@@ -44,7 +44,7 @@ wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples 
 /* The samples must have been checked. */
 void wdro_load_samples(wdro_solver *solver, const wdro_samples *samples, Selection selection);
 
-/* wdro_solve, under the stop that the instance has. It leaves its outcome in the answer. */
+/* wdro_solve, under the stop that the instance has. It leaves its outcome in the solution. */
 wdro_error wdro_find_optimum(wdro_solver *solver, wdro_fault *fault);
 
 /* After a run that ended without an optimum: settles whether that is so, and why. */

@@ -108,7 +108,7 @@ static void score_fold(Tuner *tuner, Selection held_out, int index) {
     Average *costs = &tuner->costs[index];
     Average *gains = &tuner->gains[index];
     double sense = solver->instance.problem.maximize ? -1 : 1;
-    wdro_copy(wdro_point_size(&solver->instance.model), solver->answer.point, solver->point);
+    wdro_copy(wdro_point_size(&solver->instance.model), solver->solution.point, solver->point);
     wdro_recourse_set_decision(&solver->recourse, solver->point);
     for (int i = 0; i < tuner->samples->count; i++) {
         double weight = wdro_selected_weight(tuner->samples, held_out, i) / tuner->total_weight;
@@ -144,7 +144,7 @@ static wdro_error run_fold(Tuner *tuner, int fold, const wdro_tune_settings *set
             if (error) {
                 return error;
             }
-            point->status = solver->solved ? WDRO_OPTIMAL : solver->answer.status;
+            point->status = solver->solved ? WDRO_OPTIMAL : solver->solution.status;
         }
         if (point->status == WDRO_OPTIMAL) {
             score_fold(tuner, (Selection){solver->tune.fold, fold, false}, p);

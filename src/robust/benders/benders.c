@@ -20,66 +20,65 @@
 enum { GENERATION_MAX_RESTARTS = 3 };
 
 typedef struct {
-    RowSide *side;
+    Decomposition *decomposition;
     Master *master;
     const Instance *instance;
-    Answer *answer;
+    Solution *solution;
     Goal goal;
-    double reach;     /* the box's half-width */
-    double stride;    /* the share of the master's step that is taken */
-    double promised;  /* the master's value at the trial point */
-    double allowance; /* that the last proof had */
-    double rounding;  /* in the upper bound */
-    int restarts;     /* after the simplex method failed on the master */
-    bool settled;     /* more effort at the center would bring nothing */
-    bool stuck;       /* the last trial point brought neither a cut nor a new center */
-    bool at_center;   /* the trial point is the center, to be proven */
-} Generation;
+    double reach;         /* the box's half-width */
+    double stride;        /* the share of the master's step that is taken */
+    double promised;      /* the master's value at the trial point */
+    double gap_tolerance; /* that the last proof had */
+    double rounding;      /* in the upper bound */
+    int restarts;         /* after the simplex method failed on the master */
+    bool settled;         /* more effort at the center would bring nothing */
+    bool stuck;           /* the last trial point brought neither a cut nor a new center */
+    bool at_center;       /* the trial point is the center, to be proven */
+} Benders;
 
-static double center_value(const Generation *run) {
+static double center_value(const Benders *run) {
     return wdro_master_objective(run->master, &run->master->center);
 }
 
 /* The objective's terms may cancel, and leave nothing but their rounding. */
-static double rounding_at(const Master *master, const Estimate *estimate) {
+static double rounding_at(const Master *master, const ModelPoint *estimate) {
     int n = master->model->first;
     double terms = fabs(master->model->constant);
-    for (int j = 0; j <= n + master->level_count; j++) {
-        terms +=
-            fabs(master->cost[j] * (j <= n ? estimate->point[j] : estimate->levels[j - n - 1]));
+    for (int j = 0; j <= n + master->theta_count; j++) {
+        terms += fabs(master->cost[j] * (j <= n ? estimate->point[j] : estimate->theta[j - n - 1]));
     }
     return isfinite(terms) ? GENERATION_ROUNDING * terms : 0;
 }
 
-static double allowed_gap_now(const Generation *run) {
+static double allowed_gap_now(const Benders *run) {
     double value = center_value(run);
     if (run->goal >= GOAL_FEASIBLE) { /* their optimum may be 0, but need not be found exactly */
         return -WDRO_NEGATIVE / 2;
     }
-    return wdro_max(wdro_allowed_gap(run->instance, isfinite(value) ? value : run->answer->lower),
+    return wdro_max(wdro_allowed_gap(run->instance, isfinite(value) ? value : run->solution->lower),
                     rounding_at(run->master, &run->master->center));
 }
 
-static bool trusts_local_search(const Generation *run) {
+static bool trusts_local_search(const Benders *run) {
     return run->instance->settings.norm_max == WDRO_NORM_MAX_ADMM &&
-           run->instance->ambiguity.ball != BALL_POINT;
+           run->instance->ambiguity.order != RADIUS_ZERO;
 }
 
-static void take_decision(Generation *run, const Estimate *estimate, double upper) {
-    wdro_copy(wdro_point_size(&run->instance->model), estimate->point, run->answer->point);
-    run->answer->upper = upper;
-    run->answer->decided = true;
+static void take_decision(Benders *run, const ModelPoint *estimate, double upper) {
+    wdro_copy(wdro_point_size(&run->instance->model), estimate->point, run->solution->point);
+    run->solution->upper = upper;
+    run->solution->decided = true;
     run->rounding = rounding_at(run->master, estimate);
 }
 
-static Verdict judge(Generation *run, Effort effort) {
-    effort.allowance = run->allowance = GENERATION_PROOF_SHARE * allowed_gap_now(run);
-    Verdict verdict = wdro_judge_trial(run->side, &effort, run->at_center);
-    double upper = wdro_master_objective(run->master, &run->master->trial) + verdict.doubt;
-    if (verdict.status == WDRO_OPTIMAL && upper < run->answer->upper) {
+static OracleResult judge(Benders *run, OracleRequest request) {
+    request.gap_tolerance = run->gap_tolerance = GENERATION_PROOF_SHARE * allowed_gap_now(run);
+    OracleResult result = wdro_judge_trial(run->decomposition, &request, run->at_center);
+    double upper = wdro_master_objective(run->master, &run->master->trial) + result.gap;
+    if (result.status == WDRO_OPTIMAL && upper < run->solution->upper) {
         take_decision(run, &run->master->trial, upper);
     }
-    return verdict;
+    return result;
 }
 
 static double step_length(const Master *master) {
@@ -92,7 +91,7 @@ static double step_length(const Master *master) {
 
 /* The center moves to a trial point that keeps some of the master's promise. Steps grow after one
  * that kept most of it, and shorten after one that made things worse. */
-static void move_center(Generation *run, Verdict verdict) {
+static void move_center(Benders *run, OracleResult result) {
     Master *master = run->master;
     double center = center_value(run);
     double trial = wdro_master_objective(master, &master->trial);
@@ -104,11 +103,11 @@ static void move_center(Generation *run, Verdict verdict) {
             run->reach *= step_length(master) >= 0.99 * run->reach ? 2 : 1;
             run->stride = wdro_min(1.5 * run->stride, 1);
         }
-        wdro_copy_estimate(master, &master->trial, &master->center);
+        wdro_copy_model_point(master, &master->trial, &master->center);
         /* The allowed gap shrinks if the proof has brought the objective nearer to 0. */
-        run->settled = verdict.complete &&
-                       (verdict.doubt == 0 ||
-                        run->allowance <= 2 * GENERATION_PROOF_SHARE * allowed_gap_now(run));
+        run->settled = result.exact &&
+                       (result.gap == 0 ||
+                        run->gap_tolerance <= 2 * GENERATION_PROOF_SHARE * allowed_gap_now(run));
     } else if (trial > center && isfinite(trial)) {
         run->stride = wdro_max(0.7 * run->stride, GENERATION_SHORTEST_STRIDE);
     }
@@ -118,10 +117,10 @@ static void move_center(Generation *run, Verdict verdict) {
 }
 
 /* Whether the master expects a gain over the center that cuts could still confirm or refute. */
-static bool promises_progress(const Generation *run) {
+static bool promises_progress(const Benders *run) {
     const Master *master = run->master;
     double resolution = 0;
-    for (int l = 0; l < master->level_count; l++) {
+    for (int l = 0; l < master->theta_count; l++) {
         resolution += 2 * master->tolerance * master->cost[master->model->first + 1 + l];
     }
     double share = GENERATION_PROMISE_SHARE * allowed_gap_now(run);
@@ -130,16 +129,16 @@ static bool promises_progress(const Generation *run) {
 
 /* A box that is too small allows only steps that are small beside the gap. A gap that would take a
  * huge box rests on some far bound, and says nothing. */
-static bool promises_enough(const Generation *run) {
-    double gap = center_value(run) - run->answer->lower;
+static bool promises_enough(const Benders *run) {
+    double gap = center_value(run) - run->solution->lower;
     return promises_progress(run) &&
-           (!(gap < WDRO_FAR * (fabs(center_value(run)) + 1)) ||
+           (!(gap < DIVERGENCE_NORM * (fabs(center_value(run)) + 1)) ||
             center_value(run) - run->master->value >= GENERATION_LEAST_PROMISE * gap);
 }
 
 /* Widens the box until it holds a feasible point. Only feasibility cuts can make the master
  * infeasible, so the others are dropped before that is believed. */
-static wdro_status solve_in_box(Generation *run) {
+static wdro_status solve_in_box(Benders *run) {
     Master *master = run->master;
     const Stop *stop = &run->instance->stop;
     wdro_status status = wdro_master_solve(master, run->reach, stop);
@@ -168,44 +167,45 @@ static wdro_status solve_in_box(Generation *run) {
 }
 
 /* Widens the box until it holds either progress, or a bound that is sharp. */
-static wdro_status solve_master(Generation *run) {
+static wdro_status solve_master(Benders *run) {
     Master *master = run->master;
     for (;; run->reach *= 4) {
         wdro_status status = solve_in_box(run);
         if (status != WDRO_OPTIMAL) {
             return status;
         }
-        if (master->bound > run->answer->lower) {
-            run->answer->lower = master->bound;
-            wdro_mark_binding(&run->side->lipschitz, master);
+        if (master->bound > run->solution->lower) {
+            run->solution->lower = master->bound;
+            wdro_mark_binding(&run->decomposition->lipschitz, master);
         }
         run->promised = master->value;
         if (promises_enough(run) || run->reach >= GENERATION_WIDEST ||
-            run->answer->lower >= master->value - 0.1 * allowed_gap_now(run)) {
+            run->solution->lower >= master->value - 0.1 * allowed_gap_now(run)) {
             return status;
         }
     }
 }
 
-static bool reached_goal(const Generation *run) {
-    const Answer *answer = run->answer;
+static bool reached_goal(const Benders *run) {
+    const Solution *solution = run->solution;
     if (run->goal == GOAL_NEGATIVE) {
-        return answer->upper < WDRO_NEGATIVE || answer->lower >= WDRO_NEGATIVE;
+        return solution->upper < WDRO_NEGATIVE || solution->lower >= WDRO_NEGATIVE;
     }
-    bool vouched = isfinite(answer->upper) && (run->settled || !trusts_local_search(run));
-    return vouched && (run->goal == GOAL_FEASIBLE ||
-                       answer->upper - answer->lower <=
-                           wdro_max(wdro_allowed_gap(run->instance, answer->upper), run->rounding));
+    bool vouched = isfinite(solution->upper) && (run->settled || !trusts_local_search(run));
+    return vouched &&
+           (run->goal == GOAL_FEASIBLE ||
+            solution->upper - solution->lower <=
+                wdro_max(wdro_allowed_gap(run->instance, solution->upper), run->rounding));
 }
 
 /* Once the master promises nothing more, the center is proven; if that leaves a gap, the master's
  * tolerance is to blame. False if neither can help. */
-static bool choose_next_trial(Generation *run) {
+static bool choose_next_trial(Benders *run) {
     Master *master = run->master;
     bool exhausted = run->stuck || !promises_progress(run);
     run->at_center = exhausted && !run->settled;
     if (run->at_center) {
-        wdro_copy_estimate(master, &master->center, &master->trial);
+        wdro_copy_model_point(master, &master->center, &master->trial);
     } else if (exhausted) {
         master->tolerance /= 10;
     } else if (run->stride < 1 && master->center.feasible) {
@@ -215,36 +215,37 @@ static bool choose_next_trial(Generation *run) {
     return master->tolerance > GENERATION_FINEST_TOLERANCE;
 }
 
-static bool runs_off(const Generation *run) {
-    return run->goal == GOAL_OPTIMUM && isinf(run->answer->lower) && isfinite(center_value(run)) &&
-           wdro_max_abs(run->instance->model.first, run->master->center.point) > WDRO_FAR;
+static bool diverges(const Benders *run) {
+    return run->goal == GOAL_OPTIMUM && isinf(run->solution->lower) &&
+           isfinite(center_value(run)) &&
+           wdro_max_abs(run->instance->model.first, run->master->center.point) > DIVERGENCE_NORM;
 }
 
-static wdro_status iterate_generation(Generation *run, int max_iterations) {
+static wdro_status iterate_generation(Benders *run, int max_iterations) {
     const Stop *stop = &run->instance->stop;
     for (int iteration = 0; iteration < max_iterations && !wdro_should_stop(stop); iteration++) {
-        Verdict verdict =
-            judge(run, (Effort){.proof = run->at_center, .stop = stop, .abandon = stop});
-        if (verdict.status != WDRO_OPTIMAL && verdict.status != WDRO_INFEASIBLE) {
-            return verdict.status;
+        OracleResult result =
+            judge(run, (OracleRequest){.proof = run->at_center, .stop = stop, .abandon = stop});
+        if (result.status != WDRO_OPTIMAL && result.status != WDRO_INFEASIBLE) {
+            return result.status;
         }
-        move_center(run, verdict);
+        move_center(run, result);
         bool pool_is_full = run->master->refused > 0 && run->master->added == 0;
         wdro_status status = reached_goal(run) && iteration > 0 ? WDRO_OPTIMAL : solve_master(run);
-        run->answer->iterations++;
-        wdro_report_progress(run->instance, run->answer);
+        run->solution->iterations++;
+        wdro_report_progress(run->instance, run->solution);
         if (status != WDRO_OPTIMAL || reached_goal(run)) {
             return reached_goal(run) ? WDRO_OPTIMAL : status;
         }
-        if (runs_off(run)) {
-            run->answer->cause = WDRO_CAUSE_DIRECTION;
+        if (diverges(run)) {
+            run->solution->cause = WDRO_CAUSE_DIRECTION;
             return WDRO_UNBOUNDED;
         }
         if (pool_is_full) {
             return WDRO_LIMIT;
         }
         if (!choose_next_trial(run)) {
-            bool rounding = run->answer->upper - run->answer->lower <= GENERATION_ROUNDING;
+            bool rounding = run->solution->upper - run->solution->lower <= GENERATION_ROUNDING;
             return rounding ? WDRO_OPTIMAL : WDRO_NUMERICAL_TROUBLE;
         }
     }
@@ -252,12 +253,12 @@ static wdro_status iterate_generation(Generation *run, int max_iterations) {
 }
 
 /* A run that ends early still owes an upper bound. It gets a short grace for a rough proof. */
-static void bound_center(Generation *run) {
+static void bound_center(Benders *run) {
     const Instance *instance = run->instance;
     Master *master = run->master;
     if (trusts_local_search(run)) {
-        run->answer->upper = WDRO_INFINITY;
-    } else if (run->settled && isfinite(run->answer->upper)) {
+        run->solution->upper = WDRO_INFINITY;
+    } else if (run->settled && isfinite(run->solution->upper)) {
         return;
     }
     if (!isfinite(center_value(run))) {
@@ -266,29 +267,30 @@ static void bound_center(Generation *run) {
     wdro_monitor clock_only = {.clock = instance->settings.monitor.clock,
                                .context = instance->settings.monitor.context};
     Stop grace = wdro_stop_after(&clock_only, wdro_min(0.1 * instance->settings.time_limit, 0.5));
-    wdro_copy_estimate(master, &master->center, &master->trial);
+    wdro_copy_model_point(master, &master->center, &master->trial);
     run->at_center = true;
-    judge(run, (Effort){.proof = true, .final = true, .stop = &instance->stop, .abandon = &grace});
-    if (isinf(run->answer->upper) && master->trial.feasible) {
+    judge(run, (OracleRequest){
+                   .proof = true, .final = true, .stop = &instance->stop, .abandon = &grace});
+    if (isinf(run->solution->upper) && master->trial.feasible) {
         take_decision(run, &master->center, WDRO_INFINITY);
     }
 }
 
-void wdro_generate(RowSide *side, Goal goal, Answer *answer) {
-    const Instance *instance = side->instance;
+void wdro_benders_solve(Decomposition *decomposition, Goal goal, Solution *solution) {
+    const Instance *instance = decomposition->instance;
     int n = instance->model.first;
-    Generation run = {
-        side, &side->master, instance, answer, goal, .stride = 1, .promised = -WDRO_INFINITY};
-    run.reach = 0.1 * wdro_max(wdro_max_abs(n, side->master.trial.point), 1);
+    Benders run = {decomposition, &decomposition->master,    instance, solution, goal,
+                   .stride = 1,   .promised = -WDRO_INFINITY};
+    run.reach = 0.1 * wdro_max(wdro_max_abs(n, decomposition->master.trial.point), 1);
     int limit = instance->settings.max_iterations;
-    answer->status =
+    solution->status =
         iterate_generation(&run, limit > 0 ? limit : 2000 + 200 * wdro_min_int(n, 10000));
-    if (answer->status == WDRO_OPTIMAL && trusts_local_search(&run)) {
-        answer->status = WDRO_UNCERTIFIED;
-    } else if (answer->status == WDRO_INFEASIBLE) {
-        wdro_master_explain(&side->master, answer);
-    } else if (answer->status == WDRO_LIMIT || answer->status == WDRO_NUMERICAL_TROUBLE) {
+    if (solution->status == WDRO_OPTIMAL && trusts_local_search(&run)) {
+        solution->status = WDRO_UNCERTIFIED;
+    } else if (solution->status == WDRO_INFEASIBLE) {
+        wdro_master_explain(&decomposition->master, solution);
+    } else if (solution->status == WDRO_LIMIT || solution->status == WDRO_NUMERICAL_TROUBLE) {
         bound_center(&run);
     }
-    answer->objective = isfinite(answer->upper) ? answer->upper : NAN;
+    solution->objective = isfinite(solution->upper) ? solution->upper : NAN;
 }

@@ -13,13 +13,13 @@ typedef enum {
 } Goal;
 
 /* In the model's units, an x this large may be running off. */
-#define WDRO_FAR 1e4
+#define DIVERGENCE_NORM 1e4
 /* Costs above this are rounding, not negative. */
 #define WDRO_NEGATIVE (-1e-8)
 
-/* Runs from the side's trial point, and improves the answer's bounds and decision. Unbounded means
- * that the second stage is, or with answer->cause = WDRO_CAUSE_DIRECTION that x seems to run off;
- * neither shows that the problem is feasible. */
-void wdro_generate(RowSide *side, Goal goal, Answer *answer);
+/* Runs from the side's trial point, and improves the solution's bounds and decision. Unbounded
+ * means that the second stage is, or with solution->cause = WDRO_CAUSE_DIRECTION that x seems to
+ * run off; neither shows that the problem is feasible. */
+void wdro_benders_solve(Decomposition *decomposition, Goal goal, Solution *solution);
 
 #endif

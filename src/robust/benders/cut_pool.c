@@ -4,36 +4,36 @@
 #include <string.h>
 
 /* A cut without a multiplier for this many solves is dropped. */
-enum { MASTER_PATIENCE = 8 };
+enum { CUT_MAX_AGE = 8 };
 #define MASTER_LARGEST_TERMS 1e4
 
 void wdro_estimate_trial(Master *master) {
     int n = master->model->first;
     wdro_copy(n + 1, master->trial.point, master->values);
-    wdro_fill(master->level_count, 0, master->values + n + 1);
-    wdro_fill(master->level_count, -WDRO_INFINITY, master->trial.levels);
+    wdro_fill(master->theta_count, 0, master->values + n + 1);
+    wdro_fill(master->theta_count, -WDRO_INFINITY, master->trial.theta);
     for (int c = 0; c < master->cut_count; c++) {
-        int level = master->cuts[c].origin.level;
-        if (level != WDRO_NONE) {
+        int theta = master->cuts[c].origin.theta;
+        if (theta != WDRO_NONE) {
             double value =
                 wdro_simplex_row_excess(master->lp, master->own_rows + c, master->values);
-            master->trial.levels[level] =
-                wdro_max(value * master->cuts[c].scale, master->trial.levels[level]);
+            master->trial.theta[theta] =
+                wdro_max(value * master->cuts[c].scale, master->trial.theta[theta]);
         }
     }
 }
 
 /* Returns whether the estimate violated the cut by more than `allowed`. */
-static bool raise_estimate(const Master *master, Estimate *estimate, const double *cut, int level,
+static bool raise_estimate(const Master *master, ModelPoint *estimate, const double *cut, int theta,
                            bool equality, double allowed) {
     double value = wdro_dot(wdro_point_size(master->model), cut, estimate->point);
-    if (level == WDRO_NONE) {
+    if (theta == WDRO_NONE) {
         bool violated = (equality ? fabs(value) : value) > allowed;
         estimate->feasible = estimate->feasible && !violated;
         return violated;
     }
-    double known = estimate->levels[level];
-    estimate->levels[level] = wdro_max(value, known);
+    double known = estimate->theta[theta];
+    estimate->theta[theta] = wdro_max(value, known);
     return value > known + allowed;
 }
 
@@ -58,16 +58,16 @@ static void drop_marked_cuts(Master *master) {
 }
 
 /* Feasibility cuts are dear to find again, so they go only when the pool is short of room. */
-static bool is_stale(const Master *master, int cut, int patience) {
-    bool spared = master->cuts[cut].origin.level == WDRO_NONE && patience == MASTER_PATIENCE;
-    return master->cuts[cut].idle >= patience && !spared;
+static bool is_stale(const Master *master, int cut, int max_age) {
+    bool spared = master->cuts[cut].origin.theta == WDRO_NONE && max_age == CUT_MAX_AGE;
+    return master->cuts[cut].age >= max_age && !spared;
 }
 
 /* Drops the cuts that have been idle for so long, if there are at least `least` of them. */
-static void drop_stale_cuts(Master *master, int patience, int least) {
+static void drop_stale_cuts(Master *master, int max_age, int least) {
     int stale = 0;
     for (int c = 0; c < master->cut_count; c++) {
-        master->drop[master->own_rows + c] = is_stale(master, c, patience);
+        master->drop[master->own_rows + c] = is_stale(master, c, max_age);
         stale += master->drop[master->own_rows + c];
     }
     if (stale >= least) {
@@ -76,9 +76,9 @@ static void drop_stale_cuts(Master *master, int patience, int least) {
 }
 
 static void make_room(Master *master) {
-    int patience = MASTER_PATIENCE;
-    while (master->cut_count == master->max_cuts && patience > 0) {
-        drop_stale_cuts(master, patience--, 1);
+    int max_age = CUT_MAX_AGE;
+    while (master->cut_count == master->max_cuts && max_age > 0) {
+        drop_stale_cuts(master, max_age--, 1);
     }
 }
 
@@ -94,7 +94,7 @@ static double row_scale(const Master *master, const double *cut) {
 }
 
 /* As the row  (cut - level) / scale <= 0. */
-static bool append_cut(Master *master, const double *cut, int level, bool equality, double scale) {
+static bool append_cut(Master *master, const double *cut, int theta, bool equality, double scale) {
     int n = master->model->first;
     double noise = 1e-14 * wdro_max_abs(n, cut);
     int count = 0;
@@ -104,8 +104,8 @@ static bool append_cut(Master *master, const double *cut, int level, bool equali
             master->values[count++] = cut[j] / scale;
         }
     }
-    if (level != WDRO_NONE) {
-        master->columns[count] = n + 1 + level;
+    if (theta != WDRO_NONE) {
+        master->columns[count] = n + 1 + theta;
         master->values[count++] = -1 / scale;
     }
     double bound = -cut[n + 1] / scale;
@@ -117,13 +117,13 @@ static bool append_cut(Master *master, const double *cut, int level, bool equali
 static bool offer_cut(Master *master, const double *cut, CutOrigin origin, const double *ray,
                       bool equality) {
     double scale = row_scale(master, cut);
-    double allowed = scale * (ray ? master->leniency : master->tolerance);
-    raise_estimate(master, &master->center, cut, origin.level, equality, allowed);
-    if (!raise_estimate(master, &master->trial, cut, origin.level, equality, allowed)) {
+    double allowed = scale * (ray ? master->feasibility_tolerance : master->tolerance);
+    raise_estimate(master, &master->center, cut, origin.theta, equality, allowed);
+    if (!raise_estimate(master, &master->trial, cut, origin.theta, equality, allowed)) {
         return false;
     }
     make_room(master);
-    if (!append_cut(master, cut, origin.level, equality, scale)) {
+    if (!append_cut(master, cut, origin.theta, equality, scale)) {
         master->refused++;
         return true;
     }
@@ -134,8 +134,8 @@ static bool offer_cut(Master *master, const double *cut, CutOrigin origin, const
         bits[r / 8] |= (unsigned char)((fabs(ray[r]) > 1e-9) << r % 8);
     }
     master->cuts[master->cut_count++] = (PooledCut){origin, 0, (float)scale};
-    if (origin.level != WDRO_NONE && !wdro_level_has_cut(master, origin.level)) {
-        int column = master->model->first + 1 + origin.level;
+    if (origin.theta != WDRO_NONE && !wdro_theta_has_cut(master, origin.theta)) {
+        int column = master->model->first + 1 + origin.theta;
         master->lower[column] = -WDRO_INFINITY;
         master->upper[column] = WDRO_INFINITY;
         wdro_simplex_set_bounds(master->lp, column, -WDRO_INFINITY, WDRO_INFINITY);
@@ -152,10 +152,10 @@ bool wdro_master_add_ray_cut(Master *master, const double *cut, CutOrigin origin
     return offer_cut(master, cut, origin, ray, equality);
 }
 
-void wdro_master_forget(Master *master, int level, int source) {
+void wdro_master_forget(Master *master, int theta, int source) {
     for (int c = 0; c < master->cut_count; c++) {
         const CutOrigin *origin = &master->cuts[c].origin;
-        master->drop[master->own_rows + c] = origin->level == level && origin->source == source;
+        master->drop[master->own_rows + c] = origin->theta == theta && origin->source == source;
     }
     drop_marked_cuts(master);
 }
@@ -163,10 +163,10 @@ void wdro_master_forget(Master *master, int level, int source) {
 void wdro_master_restart(Master *master) {
     int n = master->model->first;
     for (int c = 0; c < master->cut_count; c++) {
-        master->drop[master->own_rows + c] = master->cuts[c].origin.level != WDRO_NONE;
+        master->drop[master->own_rows + c] = master->cuts[c].origin.theta != WDRO_NONE;
     }
     drop_marked_cuts(master);
-    for (int j = n + 1; j <= n + master->level_count; j++) {
+    for (int j = n + 1; j <= n + master->theta_count; j++) {
         master->lower[j] = master->upper[j] = 0;
         wdro_simplex_set_bounds(master->lp, j, 0, 0);
     }
@@ -175,34 +175,34 @@ void wdro_master_restart(Master *master) {
 void wdro_age_cuts(Master *master, const double *row_duals) {
     for (int c = 0; c < master->cut_count; c++) {
         bool binds = row_duals[master->own_rows + c] != 0;
-        master->cuts[c].idle = binds ? 0 : master->cuts[c].idle + 1;
+        master->cuts[c].age = binds ? 0 : master->cuts[c].age + 1;
     }
     /* Fewer would not be worth a new factorization. */
-    drop_stale_cuts(master, MASTER_PATIENCE, master->cut_count / 4 + 1);
+    drop_stale_cuts(master, CUT_MAX_AGE, master->cut_count / 4 + 1);
 }
 
-void wdro_master_explain(const Master *master, Answer *answer) {
+void wdro_master_explain(const Master *master, Solution *solution) {
     const double *ray = wdro_simplex_solution(master->lp)->ray;
     double noise = 1e-9 * wdro_max_abs(master->own_rows + master->cut_count, ray);
     for (int r = 0; r < master->own_rows; r++) {
-        answer->rows[master->model->rows + r] = fabs(ray[r]) > noise;
+        solution->rows[master->model->rows + r] = fabs(ray[r]) > noise;
     }
-    answer->cause = WDRO_CAUSE_RECOURSE;
+    solution->cause = WDRO_CAUSE_RECOURSE;
     for (int c = 0; c < master->cut_count; c++) {
         const CutOrigin *origin = &master->cuts[c].origin;
-        if (origin->level != WDRO_NONE || !(fabs(ray[master->own_rows + c]) > noise)) {
+        if (origin->theta != WDRO_NONE || !(fabs(ray[master->own_rows + c]) > noise)) {
             continue;
         }
         for (int r = 0; r < master->model->rows; r++) {
-            answer->rows[r] = answer->rows[r] || (ray_rows_of(master, c)[r / 8] >> r % 8 & 1);
+            solution->rows[r] = solution->rows[r] || (ray_rows_of(master, c)[r / 8] >> r % 8 & 1);
         }
         if (origin->parameter != WDRO_NONE) {
-            answer->cause = WDRO_CAUSE_PARAMETER;
-            answer->parameter = origin->parameter;
-            answer->sample = origin->source;
-        } else if (origin->source != WDRO_NONE && answer->cause != WDRO_CAUSE_PARAMETER) {
-            answer->cause = WDRO_CAUSE_SAMPLE;
-            answer->sample = origin->source;
+            solution->cause = WDRO_CAUSE_PARAMETER;
+            solution->parameter = origin->parameter;
+            solution->sample = origin->source;
+        } else if (origin->source != WDRO_NONE && solution->cause != WDRO_CAUSE_PARAMETER) {
+            solution->cause = WDRO_CAUSE_SAMPLE;
+            solution->sample = origin->source;
         }
     }
 }

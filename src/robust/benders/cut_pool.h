@@ -4,12 +4,12 @@
 
 #include "robust/benders/master.h"
 
-static inline int wdro_ray_rows_length(const Model *model) {
+static inline int wdro_ray_rows_length(const TwoStageLp *model) {
     return (model->rows + 7) / 8;
 }
 
-static inline bool wdro_level_has_cut(const Master *master, int level) {
-    return isinf(master->upper[master->model->first + 1 + level]);
+static inline bool wdro_theta_has_cut(const Master *master, int theta) {
+    return isinf(master->upper[master->model->first + 1 + theta]);
 }
 
 /* Sets the trial point's levels to what the cuts say there. */

@@ -5,18 +5,18 @@
 
 /* Up to one cut for each column binds. The rest is memory of earlier rounds, of which a master in
  * two dimensions needs little. */
-static int default_max_cuts(const Model *model, int columns) {
+static int default_max_cuts(const TwoStageLp *model, int columns) {
     int rounds = model->first <= 2 ? 2 : wdro_min_int(columns / 2, 12);
     return columns * rounds + wdro_min_int(rounds, 4);
 }
 
-void wdro_master_carve(Master *master, Arena *arena, const Instance *instance, int max_levels) {
-    const Model *model = &instance->model;
-    int columns = model->first + 1 + max_levels;
+void wdro_master_carve(Master *master, Arena *arena, const Instance *instance, int max_thetas) {
+    const TwoStageLp *model = &instance->model;
+    int columns = model->first + 1 + max_thetas;
     int max_cuts = instance->settings.max_cuts > 0 ? instance->settings.max_cuts
                                                    : default_max_cuts(model, columns);
-    int length = wdro_min_int(model->first, instance->census.shift_terms) + 2;
-    double entries = (double)max_cuts * length + instance->census.first.x_terms;
+    int length = wdro_min_int(model->first, instance->dimensions.rhs_terms) + 2;
+    double entries = (double)max_cuts * length + instance->dimensions.first.x_terms;
     *master = (Master){.model = model, .max_cuts = max_cuts};
     if (entries > 1 << 30) {
         arena->exhausted = true;
@@ -25,9 +25,9 @@ void wdro_master_carve(Master *master, Arena *arena, const Instance *instance, i
     SimplexShape shape = {model->first_rows + max_cuts, columns, (int)entries};
     master->lp = wdro_simplex_carve(arena, shape);
     master->center.point = WDRO_TAKE(arena, double, wdro_point_size(model));
-    master->center.levels = WDRO_TAKE(arena, double, max_levels);
+    master->center.theta = WDRO_TAKE(arena, double, max_thetas);
     master->trial.point = WDRO_TAKE(arena, double, wdro_point_size(model));
-    master->trial.levels = WDRO_TAKE(arena, double, max_levels);
+    master->trial.theta = WDRO_TAKE(arena, double, max_thetas);
     master->lower = WDRO_TAKE(arena, double, columns);
     master->upper = WDRO_TAKE(arena, double, columns);
     master->cost = WDRO_TAKE(arena, double, columns);
@@ -39,26 +39,26 @@ void wdro_master_carve(Master *master, Arena *arena, const Instance *instance, i
     master->values = WDRO_TAKE(arena, double, columns);
 }
 
-void wdro_master_reset(Master *master, int level_count, const double *fixed) {
-    const Model *model = master->model;
+void wdro_master_reset(Master *master, int theta_count, const double *fixed) {
+    const TwoStageLp *model = master->model;
     int n = model->first;
-    master->level_count = level_count;
+    master->theta_count = theta_count;
     master->own_rows = fixed ? 0 : model->first_rows;
     master->cut_count = 0;
     master->price_unit = 0;
     master->tolerance = 1e-10;
     /* A decision that comes from outside may have been rounded. */
-    master->leniency = fixed ? 1e-7 : 4e-10;
+    master->feasibility_tolerance = fixed ? 1e-7 : 4e-10;
     master->added = master->refused = 0;
     wdro_copy(n, fixed ? fixed : model->lower, master->lower);
     wdro_copy(n, fixed ? fixed : model->upper, master->upper);
     wdro_copy(n, model->cost, master->cost);
     /* A level rests at 0 until it has a cut. */
-    wdro_fill(1 + level_count, 0, master->lower + n);
-    wdro_fill(1 + level_count, 0, master->upper + n);
-    wdro_fill(1 + level_count, 0, master->cost + n);
+    wdro_fill(1 + theta_count, 0, master->lower + n);
+    wdro_fill(1 + theta_count, 0, master->upper + n);
+    wdro_fill(1 + theta_count, 0, master->cost + n);
     wdro_lp_problem lp = {.rows = master->own_rows,
-                          .columns = n + 1 + level_count,
+                          .columns = n + 1 + theta_count,
                           .entry_count = fixed ? 0 : model->first_entry_count,
                           .entries = model->first_entries,
                           .lower = master->lower,
@@ -68,9 +68,9 @@ void wdro_master_reset(Master *master, int level_count, const double *fixed) {
     wdro_simplex_load(master->lp, &lp, false);
 }
 
-void wdro_copy_estimate(const Master *master, const Estimate *from, Estimate *to) {
+void wdro_copy_model_point(const Master *master, const ModelPoint *from, ModelPoint *to) {
     wdro_copy(wdro_point_size(master->model), from->point, to->point);
-    wdro_copy(master->level_count, from->levels, to->levels);
+    wdro_copy(master->theta_count, from->theta, to->theta);
     to->feasible = from->feasible;
 }
 
@@ -78,12 +78,12 @@ void wdro_master_start_at(Master *master, const double *point) {
     wdro_copy(wdro_point_size(master->model), point, master->trial.point);
     wdro_estimate_trial(master);
     master->trial.feasible = true;
-    wdro_copy_estimate(master, &master->trial, &master->center);
+    wdro_copy_model_point(master, &master->trial, &master->center);
     master->center.feasible = false;
 }
 
-void wdro_master_set_price(Master *master, double price) {
-    master->trial.point[master->model->first] = price;
+void wdro_master_set_price(Master *master, double lambda) {
+    master->trial.point[master->model->first] = lambda;
     wdro_estimate_trial(master);
 }
 
@@ -95,10 +95,10 @@ void wdro_master_shorten_step(Master *master, double share) {
     wdro_estimate_trial(master);
 }
 
-double wdro_master_objective(const Master *master, const Estimate *estimate) {
+double wdro_master_objective(const Master *master, const ModelPoint *estimate) {
     int n = master->model->first;
     double value = master->model->constant + wdro_dot(n + 1, master->cost, estimate->point) +
-                   wdro_dot(master->level_count, master->cost + n + 1, estimate->levels);
+                   wdro_dot(master->theta_count, master->cost + n + 1, estimate->theta);
     return estimate->feasible && isfinite(value) ? value : WDRO_INFINITY;
 }
 
@@ -128,10 +128,10 @@ static void read_master(Master *master, double reach, const SimplexSolution *sol
         bool rounded_zero = fabs(x) < 1e-14 && side.lower <= 0 && side.upper >= 0;
         master->trial.point[j] = rounded_zero ? 0 : x;
     }
-    for (int l = 0; l < master->level_count; l++) {
-        master->trial.levels[l] = solution->x[n + 1 + l];
-        if (!wdro_level_has_cut(master, l)) {
-            master->trial.levels[l] = master->value = master->bound = -WDRO_INFINITY;
+    for (int l = 0; l < master->theta_count; l++) {
+        master->trial.theta[l] = solution->x[n + 1 + l];
+        if (!wdro_theta_has_cut(master, l)) {
+            master->trial.theta[l] = master->value = master->bound = -WDRO_INFINITY;
         }
     }
     master->trial.feasible = true;

@@ -14,33 +14,33 @@
 
 /* Where a cut came from. An index that does not apply is WDRO_NONE. */
 typedef struct {
-    int level;     /* WDRO_NONE for a feasibility cut */
+    int theta;     /* WDRO_NONE for a feasibility cut */
     int source;    /* a feasibility cut's sample, or a norm cut's extreme point */
     int parameter; /* the parameter whose move makes the second stage infeasible */
 } CutOrigin;
 
 typedef struct {
-    double *point;  /* a point (model.h) */
-    double *levels; /* [level_count] */
-    bool feasible;  /* no feasibility cut is known to be violated */
-} Estimate;
+    double *point; /* a point (two_stage.h) */
+    double *theta; /* [level_count] */
+    bool feasible; /* no feasibility cut is known to be violated */
+} ModelPoint;
 
 typedef struct {
     CutOrigin origin;
-    int idle;    /* solves since it last had a multiplier */
+    int age;     /* solves since it last had a multiplier */
     float scale; /* its row is the cut divided by this power of two */
 } PooledCut;
 
 typedef struct {
-    const Model *model;
+    const TwoStageLp *model;
     Simplex *lp;
     int max_cuts;
-    int level_count, own_rows, cut_count;
-    Estimate center, trial;
-    double *lower, *upper, *cost; /* [first + 1 + max_levels] x, lambda, the levels */
-    double price_unit;       /* if positive, lambda must stay so; it is about this much for x = 1 */
-    double tolerance;        /* how far a cut may be violated */
-    double leniency;         /* the same, for a cut that keeps the second stage feasible */
+    int theta_count, own_rows, cut_count;
+    ModelPoint center, trial;
+    double *lower, *upper, *cost; /* [first + 1 + max_thetas] x, lambda, the levels */
+    double price_unit; /* if positive, lambda must stay so; it is about this much for x = 1 */
+    double tolerance;  /* how far a cut may be violated */
+    double feasibility_tolerance; /* the same, for a cut that keeps the second stage feasible */
     double value, bound;     /* the last minimum within the box, and a lower bound without it */
     int added, refused;      /* cuts that found room, and none, since the last solve */
     PooledCut *cuts;         /* [max_cuts] */
@@ -50,11 +50,11 @@ typedef struct {
     double *values;
 } Master;
 
-void wdro_master_carve(Master *master, Arena *arena, const Instance *instance, int max_levels);
+void wdro_master_carve(Master *master, Arena *arena, const Instance *instance, int max_thetas);
 
 /* Drops all cuts. With `fixed`, a point, x stays there. The caller then sets the levels' costs,
  * and lambda's cost and bounds. */
-void wdro_master_reset(Master *master, int level_count, const double *fixed);
+void wdro_master_reset(Master *master, int theta_count, const double *fixed);
 
 /* Makes `point` the trial point, and leaves the master without a center. */
 void wdro_master_start_at(Master *master, const double *point);
@@ -69,29 +69,29 @@ bool wdro_master_add_ray_cut(Master *master, const double *cut, CutOrigin origin
                              bool equality);
 
 /* Changes the trial point's lambda. */
-void wdro_master_set_price(Master *master, double price);
+void wdro_master_set_price(Master *master, double lambda);
 
 /* Moves the trial point towards the center, keeping this share of the step. */
 void wdro_master_shorten_step(Master *master, double share);
 
 /* Removes the cuts of this origin. */
-void wdro_master_forget(Master *master, int level, int source);
+void wdro_master_forget(Master *master, int theta, int source);
 
 /* Removes all but the feasibility cuts. */
 void wdro_master_restart(Master *master);
 
-/* Minimizes within `reach` of the center. The minimizer becomes the trial point. */
+/* Minimizes within `distance` of the center. The minimizer becomes the trial point. */
 wdro_status wdro_master_solve(Master *master, double reach, const Stop *stop);
 
 /* The objective at an estimate: infinite if it is infeasible, or a level is unknown. */
-double wdro_master_objective(const Master *master, const Estimate *estimate);
+double wdro_master_objective(const Master *master, const ModelPoint *estimate);
 
-void wdro_copy_estimate(const Master *master, const Estimate *from, Estimate *to);
+void wdro_copy_model_point(const Master *master, const ModelPoint *from, ModelPoint *to);
 
 /* Whether any point at all meets the rows and the feasibility cuts: optimal if so. */
 wdro_status wdro_master_feasibility(Master *master, const Stop *stop);
 
 /* After it has found none: the cause, from the cuts in the certificate. */
-void wdro_master_explain(const Master *master, Answer *answer);
+void wdro_master_explain(const Master *master, Solution *solution);
 
 #endif

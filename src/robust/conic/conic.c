@@ -2,87 +2,89 @@
 #include "robust/conic/conic.h"
 
 /* In the model's units: how far an interior point's x may be moved to make it feasible. */
-#define COST_SIDE_REPAIR_REACH 1e-5
+#define CONIC_REPAIR_REACH 1e-5
 /* The method's tolerance covers feasibility too, which must not be loosened along with the gap. */
-#define COST_SIDE_LOOSEST_TOLERANCE 1e-6
+#define CONIC_LOOSEST_TOLERANCE 1e-6
 
 static int shape_rows(const StageShape *shape) {
     return shape->zero_rows + shape->nonnegative_rows + shape->cone_rows;
 }
 
-void wdro_cost_side_carve(CostSide *side, Arena *arena, const Instance *instance, bool robust) {
+void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *instance,
+                      bool robust) {
     IpmShape shape = wdro_cost_program_shape(instance, robust);
-    *side = (CostSide){.instance = instance};
-    wdro_draft_carve(&side->draft, arena, &shape, instance->problem.rows);
-    side->arrow = wdro_ipm_carve(arena, &shape);
-    side->columns = WDRO_TAKE(arena, double, wdro_max_int(shape.link.columns, shape.block.columns));
-    side->multipliers = WDRO_TAKE(arena, double, shape_rows(&shape.block));
-    side->slope = WDRO_TAKE(arena, double, instance->model.parameters + 1);
+    *conic = (ConicReformulation){.instance = instance};
+    wdro_builder_carve(&conic->builder, arena, &shape, instance->problem.rows);
+    conic->ipm = wdro_ipm_carve(arena, &shape);
+    conic->columns =
+        WDRO_TAKE(arena, double, wdro_max_int(shape.link.columns, shape.block.columns));
+    conic->multipliers = WDRO_TAKE(arena, double, shape_rows(&shape.block));
+    conic->slope = WDRO_TAKE(arena, double, instance->model.parameters + 1);
 }
 
 static void describe_cost_block(const void *context, int block, const BlockData *data) {
     wdro_cost_block_costs(context, block, data->cost);
 }
 
-static void take_arrow_bounds(void *context, const wdro_progress *progress) {
-    CostSide *side = context;
-    side->answer->iterations = progress->iteration;
-    side->answer->lower = progress->lower_bound;
-    side->answer->upper = progress->upper_bound;
-    wdro_report_progress(side->instance, side->answer);
+static void take_ipm_bounds(void *context, const wdro_progress *progress) {
+    ConicReformulation *conic = context;
+    conic->solution->iterations = progress->iteration;
+    conic->solution->lower = progress->lower_bound;
+    conic->solution->upper = progress->upper_bound;
+    wdro_report_progress(conic->instance, conic->solution);
 }
 
-static IpmOutcome run_cost_program(CostSide *side, const double *fixed, bool warm) {
+static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixed, bool warm) {
     static const double whole = 1;
-    const Instance *instance = side->instance;
-    wdro_draft_clear(&side->draft, fixed);
-    side->program = wdro_draft_cost_links(&side->draft, instance);
-    wdro_draft_cost_block(&side->program, instance->samples.mean);
-    BlockAngularProgram program = wdro_draft_program(&side->draft);
+    const Instance *instance = conic->instance;
+    wdro_builder_clear(&conic->builder, fixed);
+    conic->program = wdro_build_cost_links(&conic->builder, instance);
+    wdro_build_cost_block(&conic->program, instance->samples.mean);
+    BlockAngularProgram program = wdro_built_program(&conic->builder);
     program.blocks = wdro_cost_blocks(instance);
-    program.weights = instance->ambiguity.pooled ? &whole : instance->samples.weights;
+    program.weights = instance->ambiguity.static_policy ? &whole : instance->samples.weights;
     program.describe = describe_cost_block;
-    program.context = &side->program;
+    program.context = &conic->program;
     IpmOptions options = {.tolerance =
-                              wdro_min(instance->settings.tolerance, COST_SIDE_LOOSEST_TOLERANCE),
+                              wdro_min(instance->settings.tolerance, CONIC_LOOSEST_TOLERANCE),
                           .max_iterations = instance->settings.max_iterations,
                           .warm = warm,
                           .stop = &instance->stop,
-                          .report = take_arrow_bounds,
-                          .context = side};
-    return wdro_ipm_solve(side->arrow, &program, &options);
+                          .report = take_ipm_bounds,
+                          .context = conic};
+    return wdro_ipm_solve(conic->ipm, &program, &options);
 }
 
 /* The certificate's x, and the mean of its y's, which keeps the rows as each of them does. */
-static void read_direction(CostSide *side, bool fixed, Answer *answer) {
-    const Model *model = &side->instance->model;
-    answer->cause = WDRO_CAUSE_DIRECTION;
-    wdro_ipm_link_solution(side->arrow, side->columns, NULL);
-    wdro_copy(fixed ? 0 : model->first, side->columns, answer->direction);
-    for (int i = 0; i < wdro_cost_blocks(side->instance); i++) {
-        wdro_ipm_block_solution(side->arrow, i, side->columns, NULL);
-        wdro_axpy(model->second, wdro_cost_block_weight(side->instance, i), side->columns,
-                  answer->direction + model->first);
+static void read_direction(ConicReformulation *conic, bool fixed, Solution *solution) {
+    const TwoStageLp *model = &conic->instance->model;
+    solution->cause = WDRO_CAUSE_DIRECTION;
+    wdro_ipm_link_solution(conic->ipm, conic->columns, NULL);
+    wdro_copy(fixed ? 0 : model->first, conic->columns, solution->direction);
+    for (int i = 0; i < wdro_cost_blocks(conic->instance); i++) {
+        wdro_ipm_block_solution(conic->ipm, i, conic->columns, NULL);
+        wdro_axpy(model->second, wdro_cost_block_weight(conic->instance, i), conic->columns,
+                  solution->direction + model->first);
     }
 }
 
 /* The worst-case cost of using one feasible (x, y) for all samples. That cost is linear in xi, so
  * no ball adds more than its radius times the slope's norm. */
-static double static_policy_cost(CostSide *side, const double *point, const double *y) {
-    const Model *model = &side->instance->model;
-    const Ambiguity *ambiguity = &side->instance->ambiguity;
+static double static_policy_cost(ConicReformulation *conic, const double *point, const double *y) {
+    const TwoStageLp *model = &conic->instance->model;
+    const Ambiguity *ambiguity = &conic->instance->ambiguity;
     int d = model->parameters;
-    double *slope = side->slope;
+    double *slope = conic->slope;
     wdro_fill(d + 1, 0, slope);
     for (int t = 0; t < model->cost_term_count; t++) {
         const Monomial *term = &model->cost_terms[t];
         slope[term->parameter] += term->value * y[term->variable];
     }
-    for (int t = model->shift_start[model->rows]; t < model->shift_start[model->rows + 1]; t++) {
-        slope[model->shift[t].parameter] += model->shift[t].value * point[model->shift[t].variable];
+    for (int t = model->rhs_start[model->rows]; t < model->rhs_start[model->rows + 1]; t++) {
+        slope[model->rhs[t].parameter] += model->rhs[t].value * point[model->rhs[t].variable];
     }
     double cost = wdro_first_stage_cost(model, point) +
-                  wdro_dot(d, slope, side->instance->samples.mean) +
+                  wdro_dot(d, slope, conic->instance->samples.mean) +
                   wdro_dot(model->second, model->cost + model->first, y);
     for (int k = 0; k < d; k++) { /* R is upper triangular, so this can work in place */
         double mixed = ambiguity->root
@@ -91,92 +93,97 @@ static double static_policy_cost(CostSide *side, const double *point, const doub
         slope[k] = ambiguity->step[k] * mixed;
     }
     double reach =
-        ambiguity->ball == BALL_ORDER_ONE ? ambiguity->budget : ambiguity->ball != BALL_POINT;
+        ambiguity->order == ORDER_ONE ? ambiguity->budget : ambiguity->order != RADIUS_ZERO;
     return cost + reach * wdro_norm(d, slope, wdro_exponent_value(ambiguity->dual));
 }
 
 /* The interior point's x meets the rows only to the tolerance, so it is moved onto them. After an
  * early end it may be far off, and then the static policy at the moved x gives the upper bound. */
-static void read_decision(CostSide *side, Nominal *nominal, bool fixed, Answer *answer) {
-    const Instance *instance = side->instance;
+static void read_decision(ConicReformulation *conic, MeanValueProblem *mean_value, bool fixed,
+                          Solution *solution) {
+    const Instance *instance = conic->instance;
     int n = instance->model.first;
     if (!fixed) {
-        wdro_ipm_link_solution(side->arrow, side->columns, NULL);
+        wdro_ipm_link_solution(conic->ipm, conic->columns, NULL);
         for (int j = 0; j < n; j++) {
-            answer->point[j] = isfinite(side->columns[j]) ? side->columns[j] : answer->point[j];
+            solution->point[j] =
+                isfinite(conic->columns[j]) ? conic->columns[j] : solution->point[j];
         }
     }
-    const double *solution =
-        wdro_nominal_repair(nominal, instance, COST_SIDE_REPAIR_REACH, answer->point);
-    if (!solution) {
-        answer->status = answer->status == WDRO_OPTIMAL ? WDRO_NUMERICAL_TROUBLE : answer->status;
-        answer->upper = WDRO_INFINITY;
-        solution = fixed ? NULL : wdro_nominal_repair(nominal, instance, 1e12, answer->point);
+    const double *optimum =
+        wdro_mean_value_repair(mean_value, instance, CONIC_REPAIR_REACH, solution->point);
+    if (!optimum) {
+        solution->status =
+            solution->status == WDRO_OPTIMAL ? WDRO_NUMERICAL_TROUBLE : solution->status;
+        solution->upper = WDRO_INFINITY;
+        optimum =
+            fixed ? NULL : wdro_mean_value_repair(mean_value, instance, 1e12, solution->point);
     }
-    answer->decided = solution != NULL;
-    if (solution && answer->status != WDRO_OPTIMAL) {
-        answer->upper =
-            wdro_min(answer->upper, static_policy_cost(side, answer->point, solution + n));
-        answer->objective = answer->upper;
+    solution->decided = optimum != NULL;
+    if (optimum && solution->status != WDRO_OPTIMAL) {
+        solution->upper =
+            wdro_min(solution->upper, static_policy_cost(conic, solution->point, optimum + n));
+        solution->objective = solution->upper;
     }
 }
 
-void wdro_solve_cost_side(CostSide *side, Nominal *nominal, bool fixed, bool warm, Answer *answer) {
-    side->answer = answer;
-    IpmOutcome outcome = run_cost_program(side, fixed ? answer->point : NULL, warm);
-    answer->status = outcome.status;
-    answer->iterations = outcome.iterations;
-    answer->lower = outcome.lower_bound;
-    answer->upper = outcome.upper_bound;
+void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value, bool fixed,
+                      bool warm, Solution *solution) {
+    conic->solution = solution;
+    IpmOutcome outcome = run_cost_program(conic, fixed ? solution->point : NULL, warm);
+    solution->status = outcome.status;
+    solution->iterations = outcome.iterations;
+    solution->lower = outcome.lower_bound;
+    solution->upper = outcome.upper_bound;
     if (outcome.status == WDRO_UNBOUNDED) {
-        read_direction(side, fixed, answer);
+        read_direction(conic, fixed, solution);
         return;
     }
     if (outcome.status == WDRO_INFEASIBLE) { /* the simplex method has found a feasible point */
-        answer->status = WDRO_NUMERICAL_TROUBLE;
-        answer->lower = -WDRO_INFINITY;
+        solution->status = WDRO_NUMERICAL_TROUBLE;
+        solution->lower = -WDRO_INFINITY;
     }
-    answer->objective = answer->status == WDRO_OPTIMAL ? outcome.objective : NAN;
-    read_decision(side, nominal, fixed, answer);
+    solution->objective = solution->status == WDRO_OPTIMAL ? outcome.objective : NAN;
+    read_decision(conic, mean_value, fixed, solution);
 }
 
 /* By duality, y_i is optimal for the costs at the sample moved by minus the multipliers of t_i.
  * Returns the move's share of the budget. */
-static double read_move(CostSide *side, int block, double *move) {
-    const Ambiguity *ambiguity = &side->instance->ambiguity;
-    int d = side->instance->model.parameters;
-    wdro_ipm_block_solution(side->arrow, block, NULL, side->multipliers);
+static double read_move(ConicReformulation *conic, int block, double *move) {
+    const Ambiguity *ambiguity = &conic->instance->ambiguity;
+    int d = conic->instance->model.parameters;
+    wdro_ipm_block_solution(conic->ipm, block, NULL, conic->multipliers);
     for (int k = 0; k < d; k++) {
-        move[k] = -wdro_norm_multiplier(side->program.norm, side->multipliers, k) /
-                  side->program.slope_unit;
+        move[k] = -wdro_norm_multiplier(conic->program.norm, conic->multipliers, k) /
+                  conic->program.slope_unit;
     }
     double length = wdro_norm(d, move, wdro_dual_exponent(wdro_exponent_value(ambiguity->dual)));
-    if (ambiguity->ball == BALL_ORDER_INFINITY) {
+    if (ambiguity->order == ORDER_INFINITY) {
         wdro_scale(d, 1 / wdro_max(length, 1), move);
         return 0;
     }
-    double transport = ambiguity->ball == BALL_ORDER_TWO ? length * length : length;
-    return wdro_cost_block_weight(side->instance, block) * transport / ambiguity->budget;
+    double transport = ambiguity->order == ORDER_TWO ? length * length : length;
+    return wdro_cost_block_weight(conic->instance, block) * transport / ambiguity->budget;
 }
 
-void wdro_cost_side_atoms(CostSide *side, wdro_distribution *worst) {
-    const Instance *instance = side->instance;
+void wdro_conic_worst_case(ConicReformulation *conic, wdro_distribution *worst) {
+    const Instance *instance = conic->instance;
     const Ambiguity *ambiguity = &instance->ambiguity;
     const SampleSet *samples = &instance->samples;
     int d = samples->parameters;
-    bool moves = ambiguity->ball != BALL_POINT;
+    bool moves = ambiguity->order != RADIUS_ZERO;
     double spent = 0; /* the tolerance lets it exceed 1 slightly */
     for (int i = 0; i < wdro_cost_blocks(instance) && moves; i++) {
-        spent += read_move(side, i, side->slope);
+        spent += read_move(conic, i, conic->slope);
     }
-    double length = 1 / wdro_max(ambiguity->ball == BALL_ORDER_TWO ? sqrt(spent) : spent, 1);
+    double length = 1 / wdro_max(ambiguity->order == ORDER_TWO ? sqrt(spent) : spent, 1);
     for (int i = 0; i < samples->count; i++) {
         double *atom = worst->values + wdro_at(i, d);
-        wdro_get_sample(samples, i, side->slope);
-        wdro_copy(d, ambiguity->root ? samples->mean : side->slope, atom);
+        wdro_get_sample(samples, i, conic->slope);
+        wdro_copy(d, ambiguity->root ? samples->mean : conic->slope, atom);
         if (moves) {
-            read_move(side, ambiguity->pooled ? 0 : i, side->slope);
-            wdro_apply_move(ambiguity, length, side->slope, atom);
+            read_move(conic, ambiguity->static_policy ? 0 : i, conic->slope);
+            wdro_apply_move(ambiguity, length, conic->slope, atom);
         }
         worst->weights[i] = samples->weights[i];
         worst->sources[i] = i;

@@ -7,21 +7,23 @@
 
 typedef struct {
     const Instance *instance;
-    Draft draft;
-    CostProgram program;
-    IpmWorkspace *arrow;
-    Answer *answer;                /* of the solve that is running */
+    ConeBuilder builder;
+    Reformulation program;
+    IpmWorkspace *ipm;
+    Solution *solution;            /* of the solve that is running */
     double *columns, *multipliers; /* scratch, for the links or one block */
     double *slope;                 /* [parameters + 1] scratch */
-} CostSide;
+} ConicReformulation;
 
-void wdro_cost_side_carve(CostSide *side, Arena *arena, const Instance *instance, bool robust);
+void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *instance,
+                      bool robust);
 
-/* The nominal problem must have been solved and be feasible. With `fixed`, x stays at
- * answer->point. With `warm`, only a positive radius has changed since the last optimum. */
-void wdro_solve_cost_side(CostSide *side, Nominal *nominal, bool fixed, bool warm, Answer *answer);
+/* The mean-value problem must have been solved and be feasible. With `fixed`, x stays at
+ * solution->point. With `warm`, only a positive radius has changed since the last optimum. */
+void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value, bool fixed,
+                      bool warm, Solution *solution);
 
 /* After an optimal solve: the samples, each moved as the multipliers of its norm say. */
-void wdro_cost_side_atoms(CostSide *side, wdro_distribution *worst);
+void wdro_conic_worst_case(ConicReformulation *conic, wdro_distribution *worst);
 
 #endif

@@ -7,16 +7,16 @@ typedef struct {
 } MeanFactor;
 
 /* w^2 <= u v */
-static void draft_mean_of_two(Draft *draft, int w, int u, int v) {
-    int row = wdro_draft_cone(draft, WDRO_CONE_ROTATED, 3);
-    wdro_draft_add(draft, row, u, sqrt(0.5));
-    wdro_draft_add(draft, row + 1, v, sqrt(0.5));
-    wdro_draft_add(draft, row + 2, w, 1);
+static void build_mean_of_two(ConeBuilder *builder, int w, int u, int v) {
+    int row = wdro_build_cone(builder, WDRO_CONE_ROTATED, 3);
+    wdro_build_entry(builder, row, u, sqrt(0.5));
+    wdro_build_entry(builder, row + 1, v, sqrt(0.5));
+    wdro_build_entry(builder, row + 2, w, 1);
 }
 
 /* size^n <= share^m bound^(n - m), for q = n / m. Padded with factors `size` to a power of two,
  * this is a geometric mean. Each round halves the powers, and pairs up the odd ones. */
-static void draft_power_tower(Draft *draft, Exponent q, int size, int share, int bound) {
+static void build_power_tower(ConeBuilder *builder, Exponent q, int size, int share, int bound) {
     int total = 2;
     while (total < q.numerator) {
         total *= 2;
@@ -36,46 +36,46 @@ static void draft_power_tower(Draft *draft, Exponent q, int size, int share, int
             }
         }
         for (int o = 0; o + 1 < odd_count; o += 2) {
-            int mean = total == 2 ? size : wdro_draft_columns(draft, 1);
-            draft_mean_of_two(draft, mean, odd[o], odd[o + 1]);
+            int mean = total == 2 ? size : wdro_build_columns(builder, 1);
+            build_mean_of_two(builder, mean, odd[o], odd[o + 1]);
             factors[kept++] = (MeanFactor){mean, 1};
         }
         count = kept;
     }
 }
 
-NormRows wdro_draft_norm(Draft *draft, Exponent exponent, int dimension, int bound) {
+NormRows wdro_build_norm(ConeBuilder *builder, Exponent exponent, int dimension, int bound) {
     if (exponent.numerator == 2 * exponent.denominator) {
-        int row = wdro_draft_cone(draft, WDRO_CONE_SECOND_ORDER, dimension + 1);
-        wdro_draft_add(draft, row, bound, 1);
+        int row = wdro_build_cone(builder, WDRO_CONE_SECOND_ORDER, dimension + 1);
+        wdro_build_entry(builder, row, bound, 1);
         return (NormRows){row + 1, WDRO_NONE};
     }
     /* |t_k| <= size_k, which under the maximum norm is the bound itself. */
     bool maximum = exponent.denominator == 0;
-    int sizes = maximum ? bound : wdro_draft_columns(draft, dimension);
-    int row = wdro_draft_cone(draft, WDRO_CONE_NONNEGATIVE, 2 * dimension);
+    int sizes = maximum ? bound : wdro_build_columns(builder, dimension);
+    int row = wdro_build_cone(builder, WDRO_CONE_NONNEGATIVE, 2 * dimension);
     for (int k = 0; k < 2 * dimension; k++) {
-        wdro_draft_add(draft, row + k, maximum ? bound : sizes + k % dimension, 1);
+        wdro_build_entry(builder, row + k, maximum ? bound : sizes + k % dimension, 1);
     }
     if (!maximum) { /* the shares size_k^q / bound^(q - 1) add up to at most the bound */
         bool linear = exponent.numerator == exponent.denominator;
-        int shares = linear ? sizes : wdro_draft_columns(draft, dimension);
-        int sum = wdro_draft_cone(draft, WDRO_CONE_NONNEGATIVE, 1);
-        wdro_draft_add(draft, sum, bound, 1);
+        int shares = linear ? sizes : wdro_build_columns(builder, dimension);
+        int sum = wdro_build_cone(builder, WDRO_CONE_NONNEGATIVE, 1);
+        wdro_build_entry(builder, sum, bound, 1);
         for (int k = 0; k < dimension; k++) {
-            wdro_draft_add(draft, sum, shares + k, -1);
+            wdro_build_entry(builder, sum, shares + k, -1);
             if (!linear) {
-                draft_power_tower(draft, exponent, sizes + k, shares + k, bound);
+                build_power_tower(builder, exponent, sizes + k, shares + k, bound);
             }
         }
     }
     return (NormRows){row, row + dimension};
 }
 
-void wdro_draft_add_to_norm(Draft *draft, NormRows norm, int k, int column, double value) {
-    wdro_draft_add(draft, norm.first + k, column, value);
+void wdro_build_norm_entry(ConeBuilder *builder, NormRows norm, int k, int column, double value) {
+    wdro_build_entry(builder, norm.first + k, column, value);
     if (norm.mirror != WDRO_NONE) {
-        wdro_draft_add(draft, norm.mirror + k, column, -value);
+        wdro_build_entry(builder, norm.mirror + k, column, -value);
     }
 }
 

@@ -1,8 +1,8 @@
-/* Writes the program for uncertain costs into a draft. */
+/* Writes the program for uncertain costs into a builder. */
 #include "robust/conic/reformulation.h"
 
 static bool has_price(const Ambiguity *ambiguity) {
-    return ambiguity->ball == BALL_ORDER_ONE || ambiguity->ball == BALL_ORDER_TWO;
+    return ambiguity->order == ORDER_ONE || ambiguity->order == ORDER_TWO;
 }
 
 /* Side 2k is parameter k's upper bound, and side 2k + 1 its lower one. */
@@ -13,113 +13,112 @@ static bool side_is_bounded(const Instance *instance, int side) {
 
 /* The columns and rows of the gain, around a slope t that is 0 so far. The last column that comes
  * before the norm's own is the one that is paid for. */
-static void draft_gain(CostProgram *program) {
-    Draft *draft = program->draft;
+static void build_gain(Reformulation *program) {
+    ConeBuilder *builder = program->builder;
     const Ambiguity *ambiguity = &program->instance->ambiguity;
     int d = program->instance->problem.parameters;
     for (int side = 0; side < 2 * d; side++) {
         if (side_is_bounded(program->instance, side)) {
-            int row = wdro_draft_cone(draft, WDRO_CONE_NONNEGATIVE, 1);
-            wdro_draft_add(draft, row, wdro_draft_columns(draft, 1), 1);
+            int row = wdro_build_cone(builder, WDRO_CONE_NONNEGATIVE, 1);
+            wdro_build_entry(builder, row, wdro_build_columns(builder, 1), 1);
         }
     }
-    int bound = ambiguity->ball == BALL_ORDER_ONE ? program->price : WDRO_NONE;
-    if (ambiguity->ball != BALL_ORDER_ONE) {
-        bound = wdro_draft_columns(draft, 1);
+    int bound = ambiguity->order == ORDER_ONE ? program->lambda : WDRO_NONE;
+    if (ambiguity->order != ORDER_ONE) {
+        bound = wdro_build_columns(builder, 1);
     }
-    if (ambiguity->ball == BALL_ORDER_TWO) { /* 2 (2 lambda) gain >= bound^2 */
+    if (ambiguity->order == ORDER_TWO) { /* 2 (2 lambda) gain >= bound^2 */
         int gain = bound;
-        int row = wdro_draft_cone(draft, WDRO_CONE_ROTATED, 3);
-        bound = wdro_draft_columns(draft, 1);
-        wdro_draft_add(draft, row, program->price, 2);
-        wdro_draft_add(draft, row + 1, gain, 1);
-        wdro_draft_add(draft, row + 2, bound, 1);
+        int row = wdro_build_cone(builder, WDRO_CONE_ROTATED, 3);
+        bound = wdro_build_columns(builder, 1);
+        wdro_build_entry(builder, row, program->lambda, 2);
+        wdro_build_entry(builder, row + 1, gain, 1);
+        wdro_build_entry(builder, row + 2, bound, 1);
     }
-    program->norm = wdro_draft_norm(draft, ambiguity->dual, d, bound);
+    program->norm = wdro_build_norm(builder, ambiguity->dual, d, bound);
     for (int side = 0, column = program->sides; side < 2 * d; side++) {
         if (side_is_bounded(program->instance, side)) {
-            wdro_draft_add_to_norm(draft, program->norm, side / 2, column++, side % 2 ? 1 : -1);
+            wdro_build_norm_entry(builder, program->norm, side / 2, column++, side % 2 ? 1 : -1);
         }
     }
 }
 
 /* Adds the slope of the objective's term  value * column * xi_k. */
-static void draft_slope(CostProgram *program, int k, int column, double value) {
+static void build_slope(Reformulation *program, int k, int column, double value) {
     const Ambiguity *ambiguity = &program->instance->ambiguity;
     int d = program->instance->model.parameters;
     value *= ambiguity->step[k] / program->slope_unit;
     for (int l = ambiguity->root ? 0 : k; l <= k; l++) {
         double share = ambiguity->root ? ambiguity->root[wdro_at(l, d) + (size_t)k] : 1;
-        wdro_draft_add_to_norm(program->draft, program->norm, l, column, share * value);
+        wdro_build_norm_entry(program->builder, program->norm, l, column, share * value);
     }
 }
 
 IpmShape wdro_cost_program_shape(const Instance *instance, bool robust) {
-    const Census *census = &instance->census;
-    Draft counter = {0};
-    CostProgram program = {instance, &counter, .price = wdro_draft_columns(&counter, 1)};
-    wdro_draft_enter(&counter, true);
-    program.sides = wdro_draft_columns(&counter, 0);
+    const Dimensions *dimensions = &instance->dimensions;
+    ConeBuilder counter = {0};
+    Reformulation program = {instance, &counter, .lambda = wdro_build_columns(&counter, 1)};
+    wdro_builder_enter(&counter, true);
+    program.sides = wdro_build_columns(&counter, 0);
     double slope_entries = 0; /* of one term */
     if (robust) {
-        draft_gain(&program);
+        build_gain(&program);
         slope_entries = program.norm.mirror == WDRO_NONE ? 1 : 2;
         slope_entries *=
             instance->settings.method == WDRO_METHOD_MOMENT ? instance->model.parameters : 1;
     }
-    int x_terms = census->objective_terms - census->cost_terms;
+    int x_terms = dimensions->objective_terms - dimensions->cost_terms;
     IpmShape shape = {.link = counter.link.shape,
                       .block = counter.block.shape,
-                      .coupling_entries = counter.coupling_count + census->second.x_entries +
+                      .coupling_entries = counter.coupling_count + dimensions->second.x_entries +
                                           (int)wdro_min(slope_entries * x_terms, 1 << 30),
-                      .blocks = instance->ambiguity.pooled ? 1 : instance->samples.capacity,
+                      .blocks = instance->ambiguity.static_policy ? 1 : instance->samples.capacity,
                       .threads = instance->settings.threads};
-    int y_entries = (int)wdro_min(slope_entries * census->cost_terms, 1 << 30);
-    wdro_add_stage_shape(&shape.link, &census->first, instance->model.first,
-                         census->first.x_entries);
-    wdro_add_stage_shape(&shape.block, &census->second, instance->model.second,
-                         census->second.y_entries + y_entries);
+    int y_entries = (int)wdro_min(slope_entries * dimensions->cost_terms, 1 << 30);
+    wdro_add_stage_shape(&shape.link, &dimensions->first, instance->model.first,
+                         dimensions->first.x_entries);
+    wdro_add_stage_shape(&shape.block, &dimensions->second, instance->model.second,
+                         dimensions->second.y_entries + y_entries);
     return shape;
 }
 
-CostProgram wdro_draft_cost_links(Draft *draft, const Instance *instance) {
+Reformulation wdro_build_cost_links(ConeBuilder *builder, const Instance *instance) {
     const Ambiguity *ambiguity = &instance->ambiguity;
-    CostProgram program = {instance, draft, .price = WDRO_NONE};
+    Reformulation program = {instance, builder, .lambda = WDRO_NONE};
     program.slope_unit = wdro_typical_slope(ambiguity, &instance->model);
-    wdro_draft_first_stage(draft, &instance->model);
-    wdro_draft_uncertain_cost(draft, &instance->model, instance->samples.mean);
+    wdro_build_first_stage(builder, &instance->model);
+    wdro_build_uncertain_cost(builder, &instance->model, instance->samples.mean);
     if (has_price(ambiguity)) {
-        program.price = wdro_draft_columns(draft, 1);
-        wdro_draft_add_cost(draft, program.price, program.slope_unit * ambiguity->budget);
+        program.lambda = wdro_build_columns(builder, 1);
+        wdro_build_cost(builder, program.lambda, program.slope_unit * ambiguity->budget);
     }
     return program;
 }
 
-void wdro_draft_cost_block(CostProgram *program, const double *sample) {
-    Draft *draft = program->draft;
-    const Model *model = &program->instance->model;
-    wdro_draft_enter(draft, true);
-    program->y = wdro_draft_second_stage(draft, model, sample);
+void wdro_build_cost_block(Reformulation *program, const double *sample) {
+    ConeBuilder *builder = program->builder;
+    const TwoStageLp *model = &program->instance->model;
+    wdro_builder_enter(builder, true);
+    program->y = wdro_build_second_stage(builder, model, sample);
     program->sides = program->y + model->second;
-    if (program->instance->ambiguity.ball != BALL_POINT) {
-        draft_gain(program);
+    if (program->instance->ambiguity.order != RADIUS_ZERO) {
+        build_gain(program);
         for (int t = 0; t < model->cost_term_count; t++) {
             const Monomial *term = &model->cost_terms[t];
-            draft_slope(program, term->parameter, program->y + term->variable, term->value);
+            build_slope(program, term->parameter, program->y + term->variable, term->value);
         }
-        for (int t = model->shift_start[model->rows]; t < model->shift_start[model->rows + 1];
-             t++) {
-            double value = model->shift[t].value;
-            int column = wdro_draft_point_column(draft, model, model->shift[t].variable, &value);
-            draft_slope(program, model->shift[t].parameter, column, value);
+        for (int t = model->rhs_start[model->rows]; t < model->rhs_start[model->rows + 1]; t++) {
+            double value = model->rhs[t].value;
+            int column = wdro_point_column(builder, model, model->rhs[t].variable, &value);
+            build_slope(program, model->rhs[t].parameter, column, value);
         }
     }
-    program->end = wdro_draft_columns(draft, 0);
+    program->end = wdro_build_columns(builder, 0);
 }
 
 static double block_parameter(const Instance *instance, int block, int k) {
     const SampleSet *samples = &instance->samples;
-    return instance->ambiguity.pooled
+    return instance->ambiguity.static_policy
                ? samples->mean[k]
                : samples->values[wdro_at(k, samples->capacity) + (size_t)block];
 }
@@ -127,14 +126,14 @@ static double block_parameter(const Instance *instance, int block, int k) {
 /* Twice the farthest that the budget can take a sample. Room beyond it changes nothing, and would
  * only spoil the program's scale. */
 static double useful_room(const Ambiguity *ambiguity, double weight) {
-    return ambiguity->ball == BALL_ORDER_ONE   ? 2 * ambiguity->budget / weight
-           : ambiguity->ball == BALL_ORDER_TWO ? 2 / sqrt(weight)
-                                               : 2;
+    return ambiguity->order == ORDER_ONE   ? 2 * ambiguity->budget / weight
+           : ambiguity->order == ORDER_TWO ? 2 / sqrt(weight)
+                                           : 2;
 }
 
-void wdro_cost_block_costs(const CostProgram *program, int block, double *cost) {
+void wdro_cost_block_costs(const Reformulation *program, int block, double *cost) {
     const Instance *instance = program->instance;
-    const Model *model = &instance->model;
+    const TwoStageLp *model = &instance->model;
     const Ambiguity *ambiguity = &instance->ambiguity;
     wdro_fill(program->end - program->y, 0, cost);
     wdro_copy(model->second, model->cost + model->first, cost);
@@ -146,12 +145,12 @@ void wdro_cost_block_costs(const CostProgram *program, int block, double *cost) 
     for (int side = 0; side < 2 * model->parameters && ambiguity->bounded; side++) {
         if (side_is_bounded(instance, side)) {
             double value = block_parameter(instance, block, side / 2);
-            double room = wdro_room_to_move(ambiguity, side / 2, value, side % 2 ? -1 : 1);
+            double room = wdro_distance_to_bound(ambiguity, side / 2, value, side % 2 ? -1 : 1);
             double useful = useful_room(ambiguity, wdro_cost_block_weight(instance, block));
             cost[column++] = program->slope_unit * wdro_min(room, useful);
         }
     }
-    if (ambiguity->ball == BALL_ORDER_TWO || ambiguity->ball == BALL_ORDER_INFINITY) {
+    if (ambiguity->order == ORDER_TWO || ambiguity->order == ORDER_INFINITY) {
         cost[column] = program->slope_unit;
     }
 }

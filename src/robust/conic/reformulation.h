@@ -9,8 +9,8 @@
  *     order infinity   |t_i|
  *
  * Bounds on the parameters replace t_i by t_i - up_i + down_i, where up_i, down_i >= 0 are paid for
- * by the room that the sample has to either side. A pooled set has one block, at the mean: that is
- * the paper's Theorem 1. */
+ * by the room that the sample has to either side. A static policy has one block, at the mean: that
+ * is the paper's Theorem 1. */
 #ifndef WDRO_ROBUST_CONIC_REFORMULATION_H
 #define WDRO_ROBUST_CONIC_REFORMULATION_H
 
@@ -18,32 +18,32 @@
 
 typedef struct {
     const Instance *instance;
-    Draft *draft;
+    ConeBuilder *builder;
     /* Slopes are written in this unit, so that the rows are the same at every radius. */
     double slope_unit;
-    int price;         /* lambda's column, or WDRO_NONE */
+    int lambda;        /* lambda's column, or WDRO_NONE */
     int y, sides, end; /* the last block's columns: y, then up and down, then the rest */
     NormRows norm;     /* its rows */
-} CostProgram;
+} Reformulation;
 
 /* The program's shape at a positive radius, which no other exceeds. It needs no compiled model. */
 IpmShape wdro_cost_program_shape(const Instance *instance, bool robust);
 
 static inline int wdro_cost_blocks(const Instance *instance) {
-    return instance->ambiguity.pooled ? 1 : instance->samples.count;
+    return instance->ambiguity.static_policy ? 1 : instance->samples.count;
 }
 
 static inline double wdro_cost_block_weight(const Instance *instance, int block) {
-    return instance->ambiguity.pooled ? 1 : instance->samples.weights[block];
+    return instance->ambiguity.static_policy ? 1 : instance->samples.weights[block];
 }
 
-/* Writes the links into a cleared draft. */
-CostProgram wdro_draft_cost_links(Draft *draft, const Instance *instance);
+/* Writes the links into a cleared builder. */
+Reformulation wdro_build_cost_links(ConeBuilder *builder, const Instance *instance);
 
 /* Appends a block, without its costs. The rows may be uncertain too, at radius 0. */
-void wdro_draft_cost_block(CostProgram *program, const double *sample);
+void wdro_build_cost_block(Reformulation *program, const double *sample);
 
 /* cost[end - y] = the costs of a block's columns, before its weight. */
-void wdro_cost_block_costs(const CostProgram *program, int block, double *cost);
+void wdro_cost_block_costs(const Reformulation *program, int block, double *cost);
 
 #endif

@@ -2,17 +2,17 @@
 #include "robust/decomposition/all_vertices.h"
 
 /* Beyond this, the same rows are better generated as they are needed. */
-#define COROLLARY_MAX_BYTES 256e6
-#define COROLLARY_DUAL_TOLERANCE 1e-9
+#define ALL_VERTICES_MAX_BYTES 256e6
+#define ALL_VERTICES_DUAL_TOLERANCE 1e-9
 
-static IpmShape corollary_shape(const Instance *instance, int generators) {
+static IpmShape all_vertices_shape(const Instance *instance, int generators) {
     int n = instance->model.first;
     int d = instance->model.parameters;
-    Draft counter = {0};
-    NormRows norm = wdro_draft_norm(&counter, instance->ambiguity.dual, d, 0);
+    ConeBuilder counter = {0};
+    NormRows norm = wdro_build_norm(&counter, instance->ambiguity.dual, d, 0);
     StageShape one = counter.link.shape;
     one.entries +=
-        (norm.mirror == WDRO_NONE ? 1 : 2) * wdro_min_int(n * d, instance->census.shift_terms);
+        (norm.mirror == WDRO_NONE ? 1 : 2) * wdro_min_int(n * d, instance->dimensions.rhs_terms);
     IpmShape shape = {
         .link = {generators * one.columns + 1, generators * one.entries, generators * d,
                  generators * one.nonnegative_rows, generators * one.cone_rows,
@@ -23,77 +23,76 @@ static IpmShape corollary_shape(const Instance *instance, int generators) {
         .offset_varies = true,
         .coupling_varies = true,
         .threads = instance->settings.threads};
-    wdro_add_stage_shape(&shape.link, &instance->census.first, n, instance->census.first.x_entries);
+    wdro_add_stage_shape(&shape.link, &instance->dimensions.first, n,
+                         instance->dimensions.first.x_entries);
     return shape;
 }
 
-static bool corollary_fits(const Instance *instance, int generators) {
-    const Model *model = &instance->model;
-    if (64.0 * generators * (model->first + 1) * (model->parameters + 1) > COROLLARY_MAX_BYTES) {
+static bool all_vertices_fit(const Instance *instance, int generators) {
+    const TwoStageLp *model = &instance->model;
+    if (64.0 * generators * (model->first + 1) * (model->parameters + 1) > ALL_VERTICES_MAX_BYTES) {
         return false;
     }
     Arena arena = wdro_arena_measuring();
-    IpmShape shape = corollary_shape(instance, generators);
+    IpmShape shape = all_vertices_shape(instance, generators);
     wdro_ipm_carve(&arena, &shape);
-    return !arena.exhausted && (double)wdro_arena_bytes(&arena) <= COROLLARY_MAX_BYTES;
+    return !arena.exhausted && (double)wdro_arena_bytes(&arena) <= ALL_VERTICES_MAX_BYTES;
 }
 
-void wdro_corollary_carve(Corollary *corollary, Arena *arena, DualSet *duals) {
+void wdro_all_vertices_carve(AllVertices *all, Arena *arena, DualPolyhedron *duals) {
     const Instance *instance = duals->separator->instance;
     int supplied = instance->settings.extreme_point_count;
     int capacity = supplied > 0 ? supplied : duals->table_capacity;
-    while (capacity > 0 && !corollary_fits(instance, capacity)) {
+    while (capacity > 0 && !all_vertices_fit(instance, capacity)) {
         capacity = capacity * 3 / 4;
     }
-    *corollary = (Corollary){.duals = duals, .capacity = capacity};
+    *all = (AllVertices){.duals = duals, .capacity = capacity};
     if (capacity > 0) {
-        IpmShape shape = corollary_shape(instance, capacity);
-        corollary->generators =
-            WDRO_TAKE(arena, double, wdro_at(capacity, instance->model.rows + 1));
-        wdro_draft_carve(&corollary->draft, arena, &shape, instance->problem.rows);
-        corollary->arrow = wdro_ipm_carve(arena, &shape);
-        corollary->links = WDRO_TAKE(arena, double, shape.link.columns);
+        IpmShape shape = all_vertices_shape(instance, capacity);
+        all->generators = WDRO_TAKE(arena, double, wdro_at(capacity, instance->model.rows + 1));
+        wdro_builder_carve(&all->builder, arena, &shape, instance->problem.rows);
+        all->ipm = wdro_ipm_carve(arena, &shape);
+        all->links = WDRO_TAKE(arena, double, shape.link.columns);
     }
 }
 
-static double *generator_at(const Corollary *corollary, int index) {
-    return corollary->generators +
-           wdro_at(index, corollary->duals->separator->instance->model.rows + 1);
+static double *generator_at(const AllVertices *all, int index) {
+    return all->generators + wdro_at(index, all->duals->separator->instance->model.rows + 1);
 }
 
-static wdro_error take_supplied_points(Corollary *corollary, wdro_fault *fault) {
-    Separator *separator = corollary->duals->separator;
+static wdro_error take_supplied_points(AllVertices *all, wdro_fault *fault) {
+    Separator *separator = all->duals->separator;
     const Instance *instance = separator->instance;
-    const Model *model = &instance->model;
-    int count = wdro_min_int(instance->settings.extreme_point_count, corollary->capacity);
+    const TwoStageLp *model = &instance->model;
+    int count = wdro_min_int(instance->settings.extreme_point_count, all->capacity);
     for (int v = 0; v < count; v++) {
         const double *given =
             instance->settings.extreme_points + wdro_at(v, instance->problem.rows);
-        double *dual = generator_at(corollary, v);
+        double *dual = generator_at(all, v);
         for (int r = 0; r < instance->problem.rows; r++) {
             if (model->is_second[r]) {
-                dual[model->position[r]] = given[r] * model->units.row[r] / model->units.cost;
+                dual[model->position[r]] = given[r] * model->scaling.row[r] / model->scaling.cost;
             }
         }
         dual[model->rows] = 1;
         if (!(wdro_dual_defect(model, dual, separator->reduced_costs) <=
-              COROLLARY_DUAL_TOLERANCE)) {
+              ALL_VERTICES_DUAL_TOLERANCE)) {
             wdro_fault found = wdro_fault_saying("a supplied extreme point is not dual feasible");
             found.sample = v;
             return wdro_fail_with(fault, WDRO_ERROR_ARGUMENT, found);
         }
     }
-    corollary->count = count;
+    all->count = count;
     return WDRO_OK;
 }
 
-wdro_error wdro_collect_generators(Corollary *corollary, wdro_fault *fault) {
-    DualSet *duals = corollary->duals;
+wdro_error wdro_collect_generators(AllVertices *all, wdro_fault *fault) {
+    DualPolyhedron *duals = all->duals;
     const Instance *instance = duals->separator->instance;
     int m = instance->model.rows;
-    corollary->count = 0;
+    all->count = 0;
     if (instance->settings.extreme_point_count > 0) {
-        return take_supplied_points(corollary, fault);
+        return take_supplied_points(all, fault);
     }
     const VertexTable *table = wdro_normmax_enumerate(duals->search, &instance->stop);
     if (!table && !wdro_should_stop(&instance->stop)) {
@@ -102,14 +101,14 @@ wdro_error wdro_collect_generators(Corollary *corollary, wdro_fault *fault) {
             "the second stage has too many dual extreme points to list; use norm-max auto");
     }
     int total = table ? table->vertex_count + table->ray_count : 0;
-    for (int v = 0; v < total && total <= corollary->capacity; v++) {
+    for (int v = 0; v < total && total <= all->capacity; v++) {
         bool ray = v >= table->vertex_count;
         const double *source =
             ray ? table->rays + wdro_at(v - table->vertex_count, duals->polyhedron.columns)
                 : table->vertices + wdro_at(v, duals->polyhedron.columns);
         double largest = ray ? wdro_max_abs(m, source) : 1;
         if (largest > 0) {
-            double *dual = generator_at(corollary, corollary->count++);
+            double *dual = generator_at(all, all->count++);
             wdro_copy(m, source, dual);
             wdro_scale(m, 1 / largest, dual);
             dual[m] = !ray;
@@ -118,22 +117,23 @@ wdro_error wdro_collect_generators(Corollary *corollary, wdro_fault *fault) {
     return WDRO_OK;
 }
 
-int wdro_corollary_vertices(const Corollary *corollary) {
-    int rows = corollary->duals->separator->instance->model.rows;
+int wdro_all_vertices_count(const AllVertices *all) {
+    int rows = all->duals->separator->instance->model.rows;
     int vertices = 0;
-    for (int v = 0; v < corollary->count; v++) {
-        vertices += generator_at(corollary, v)[rows] != 0;
+    for (int v = 0; v < all->count; v++) {
+        vertices += generator_at(all, v)[rows] != 0;
     }
     return vertices;
 }
 
-void wdro_draft_slope_limit(Draft *draft, Separator *separator, const double *dual, int bound) {
-    const Model *model = &separator->instance->model;
+void wdro_build_slope_limit(ConeBuilder *builder, Separator *separator, const double *dual,
+                            int bound) {
+    const TwoStageLp *model = &separator->instance->model;
     int n = model->first;
     int d = model->parameters;
     NormRows rows = dual[model->rows] != 0
-                        ? wdro_draft_norm(draft, separator->instance->ambiguity.dual, d, bound)
-                        : (NormRows){wdro_draft_cone(draft, WDRO_CONE_ZERO, d), WDRO_NONE};
+                        ? wdro_build_norm(builder, separator->instance->ambiguity.dual, d, bound)
+                        : (NormRows){wdro_build_cone(builder, WDRO_CONE_ZERO, d), WDRO_NONE};
     for (int k = 0; k < d; k++) {
         wdro_fill(d, 0, separator->move);
         separator->move[k] = 1;
@@ -141,86 +141,86 @@ void wdro_draft_slope_limit(Draft *draft, Separator *separator, const double *du
         for (int j = 0; j < n + 2; j++) {
             /* Order 1 makes the largest slope 1, and far below that is rounding. */
             double value = fabs(slope[j]) > 1e-13 ? slope[j] : 0;
-            wdro_draft_add_to_norm(draft, rows, k, j < n ? j : DRAFT_ONE, value);
+            wdro_build_norm_entry(builder, rows, k, j < n ? j : COLUMN_ONE, value);
         }
     }
 }
 
 /* Row v of a block is  s_i - offset - p'g(x, xi_i) >= 0,  without s_i for a ray. */
-static void describe_corollary_block(const void *context, int block, const BlockData *data) {
-    const Corollary *corollary = context;
-    Separator *separator = corollary->duals->separator;
-    const Model *model = &separator->instance->model;
+static void describe_vertex_block(const void *context, int block, const BlockData *data) {
+    const AllVertices *all = context;
+    Separator *separator = all->duals->separator;
+    const TwoStageLp *model = &separator->instance->model;
     int n = model->first;
     wdro_get_sample(&separator->instance->samples, block, separator->sample);
     data->cost[0] = 1;
-    for (int v = 0; v < corollary->count; v++) {
-        wdro_dual_shift(model, generator_at(corollary, v), separator->sample, separator->cut);
-        data->offset[v] = corollary->draft.block.offset[v] - separator->cut[n + 1];
+    for (int v = 0; v < all->count; v++) {
+        wdro_dual_rhs(model, generator_at(all, v), separator->sample, separator->cut);
+        data->offset[v] = all->builder.block.offset[v] - separator->cut[n + 1];
         wdro_scale(n, -1, separator->cut);
         wdro_copy(n, separator->cut, data->coupling + wdro_at(v, n));
     }
 }
 
-static BlockAngularProgram draft_corollary(Corollary *corollary) {
-    Separator *separator = corollary->duals->separator;
+static BlockAngularProgram build_all_vertices(AllVertices *all) {
+    Separator *separator = all->duals->separator;
     const Instance *instance = separator->instance;
-    const Model *model = &instance->model;
-    Draft *draft = &corollary->draft;
-    wdro_draft_clear(draft, NULL);
-    wdro_draft_first_stage(draft, model);
-    int lipschitz = wdro_draft_columns(draft, 1);
-    wdro_draft_add_cost(draft, lipschitz, instance->ambiguity.budget);
-    for (int v = 0; v < corollary->count; v++) {
-        wdro_draft_slope_limit(draft, separator, generator_at(corollary, v), lipschitz);
+    const TwoStageLp *model = &instance->model;
+    ConeBuilder *builder = &all->builder;
+    wdro_builder_clear(builder, NULL);
+    wdro_build_first_stage(builder, model);
+    int lipschitz = wdro_build_columns(builder, 1);
+    wdro_build_cost(builder, lipschitz, instance->ambiguity.budget);
+    for (int v = 0; v < all->count; v++) {
+        wdro_build_slope_limit(builder, separator, generator_at(all, v), lipschitz);
     }
-    wdro_draft_enter(draft, true);
-    int s = wdro_draft_columns(draft, 1);
-    wdro_draft_cone(draft, WDRO_CONE_NONNEGATIVE, corollary->count);
-    for (int v = 0; v < corollary->count; v++) {
-        const double *dual = generator_at(corollary, v);
-        wdro_draft_add(draft, v, s, dual[model->rows]);
-        wdro_draft_add(draft, v, DRAFT_ONE,
-                       -wdro_dual_offset(model, dual, separator->reduced_costs));
+    wdro_builder_enter(builder, true);
+    int s = wdro_build_columns(builder, 1);
+    wdro_build_cone(builder, WDRO_CONE_NONNEGATIVE, all->count);
+    for (int v = 0; v < all->count; v++) {
+        const double *dual = generator_at(all, v);
+        wdro_build_entry(builder, v, s, dual[model->rows]);
+        wdro_build_entry(builder, v, COLUMN_ONE,
+                         -wdro_dual_offset(model, dual, separator->reduced_costs));
         for (int j = 0; j < model->first; j++) {
-            wdro_draft_add(draft, v, j, 1); /* a place for each block's own value */
+            wdro_build_entry(builder, v, j, 1); /* a place for each block's own value */
         }
     }
-    BlockAngularProgram program = wdro_draft_program(draft);
+    BlockAngularProgram program = wdro_built_program(builder);
     program.offset_varies = program.coupling_varies = true;
     program.blocks = instance->samples.count;
     program.weights = instance->samples.weights;
-    program.describe = describe_corollary_block;
-    program.context = corollary;
+    program.describe = describe_vertex_block;
+    program.context = all;
     return program;
 }
 
 /* The program's upper bound would hold only for a complete list. */
-static void take_corollary_bound(void *context, const wdro_progress *progress) {
-    Corollary *corollary = context;
-    corollary->answer->iterations = progress->iteration;
-    corollary->answer->lower = wdro_max(corollary->answer->lower, progress->lower_bound);
-    wdro_report_progress(corollary->duals->separator->instance, corollary->answer);
+static void take_all_vertices_bound(void *context, const wdro_progress *progress) {
+    AllVertices *all = context;
+    all->solution->iterations = progress->iteration;
+    all->solution->lower = wdro_max(all->solution->lower, progress->lower_bound);
+    wdro_report_progress(all->duals->separator->instance, all->solution);
 }
 
-bool wdro_solve_corollary(Corollary *corollary, Answer *answer) {
-    const Instance *instance = corollary->duals->separator->instance;
-    if (corollary->count == 0) {
+bool wdro_all_vertices_solve(AllVertices *all, Solution *solution) {
+    const Instance *instance = all->duals->separator->instance;
+    if (all->count == 0) {
         return false;
     }
-    BlockAngularProgram program = draft_corollary(corollary);
+    BlockAngularProgram program = build_all_vertices(all);
     IpmOptions options = {.tolerance = instance->settings.tolerance / 4,
                           .max_iterations = instance->settings.max_iterations,
                           .stop = &instance->stop,
-                          .report = take_corollary_bound,
-                          .context = corollary};
-    corollary->answer = answer;
-    IpmOutcome outcome = wdro_ipm_solve(corollary->arrow, &program, &options);
+                          .report = take_all_vertices_bound,
+                          .context = all};
+    all->solution = solution;
+    IpmOutcome outcome = wdro_ipm_solve(all->ipm, &program, &options);
     if (outcome.status != WDRO_OPTIMAL) {
         return false;
     }
-    answer->lower = wdro_max(answer->lower, outcome.lower_bound);
-    wdro_ipm_link_solution(corollary->arrow, corollary->links, NULL);
-    wdro_copy(instance->model.first, corollary->links, answer->point);
+    solution->lower = wdro_max(solution->lower, outcome.lower_bound);
+    wdro_ipm_link_solution(all->ipm, all->links, NULL);
+    wdro_copy(instance->model.first, all->links, solution->point);
     return true;
 }

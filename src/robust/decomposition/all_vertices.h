@@ -14,27 +14,28 @@
 #include "robust/recourse/dual_polyhedron.h"
 
 typedef struct {
-    DualSet *duals;
+    DualPolyhedron *duals;
     int capacity, count;
     double *generators; /* [capacity] duals: vertices and rays */
-    Draft draft;
-    IpmWorkspace *arrow;
+    ConeBuilder builder;
+    IpmWorkspace *ipm;
     double *links; /* the solution */
-    Answer *answer;
-} Corollary;
+    Solution *solution;
+} AllVertices;
 
-void wdro_corollary_carve(Corollary *corollary, Arena *arena, DualSet *duals);
+void wdro_all_vertices_carve(AllVertices *all, Arena *arena, DualPolyhedron *duals);
 
 /* Takes the caller's extreme points, or else enumerates them. If they are too many for the program,
  * or on a stop, the count is 0. */
-wdro_error wdro_collect_generators(Corollary *corollary, wdro_fault *fault);
+wdro_error wdro_collect_generators(AllVertices *all, wdro_fault *fault);
 
-int wdro_corollary_vertices(const Corollary *corollary);
+int wdro_all_vertices_count(const AllVertices *all);
 
-/* If it finds an optimum, this sets answer->point and raises the lower bound. */
-bool wdro_solve_corollary(Corollary *corollary, Answer *answer);
+/* If it finds an optimum, this sets solution->point and raises the lower bound. */
+bool wdro_all_vertices_solve(AllVertices *all, Solution *solution);
 
 /* Writes |C(x) p| <= the column `bound` for a vertex p, or C(x) r = 0 for a ray r. */
-void wdro_draft_slope_limit(Draft *draft, Separator *separator, const double *dual, int bound);
+void wdro_build_slope_limit(ConeBuilder *builder, Separator *separator, const double *dual,
+                            int bound);
 
 #endif

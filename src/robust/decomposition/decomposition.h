@@ -15,35 +15,36 @@ typedef struct {
     const Instance *instance;
     Master master;
     Separator separator;
-    Expectation expectation;
-    DualSet duals;
+    SampleAverage average;
+    DualPolyhedron duals;
     Lipschitz lipschitz;
-    Responses responses;
-    Tally tally;
-} RowSide;
+    MovedSamples moved;
+    DualHashSet hashes;
+} Decomposition;
 
 static inline bool wdro_uses_lipschitz(const Ambiguity *ambiguity) {
-    return ambiguity->ball == BALL_ORDER_ONE && !ambiguity->bounded;
+    return ambiguity->order == ORDER_ONE && !ambiguity->bounded;
 }
 
-static inline bool wdro_uses_responses(const Ambiguity *ambiguity) {
-    return ambiguity->ball != BALL_POINT && !wdro_uses_lipschitz(ambiguity);
+static inline bool wdro_uses_moved_samples(const Ambiguity *ambiguity) {
+    return ambiguity->order != RADIUS_ZERO && !wdro_uses_lipschitz(ambiguity);
 }
 
 /* `robust`: positive radii must be possible. */
-void wdro_row_side_carve(RowSide *side, Arena *arena, const Instance *instance, Recourse *recourse,
-                         bool robust);
+void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const Instance *instance,
+                              Recourse *recourse, bool robust);
 
 /* Drops all that was learnt, and makes `point` the trial point. If `fixed`, x stays there. */
-void wdro_row_side_start(RowSide *side, const double *point, bool fixed);
+void wdro_row_side_start(Decomposition *decomposition, const double *point, bool fixed);
 
 /* Goes on from the last center with all cuts, which stay valid when an order-1 radius changes. */
-void wdro_row_side_resume(RowSide *side);
+void wdro_row_side_resume(Decomposition *decomposition);
 
 /* Judges the trial point. With `again`, it has been judged before with less effort. */
-Verdict wdro_judge_trial(RowSide *side, const Effort *effort, bool again);
+OracleResult wdro_judge_trial(Decomposition *decomposition, const OracleRequest *request,
+                              bool again);
 
 /* The distinct vertices of P that price the samples or their moves at this point. */
-int wdro_count_extreme_points(RowSide *side, const double *point);
+int wdro_count_extreme_points(Decomposition *decomposition, const double *point);
 
 #endif

@@ -2,7 +2,7 @@
  *
  * The responses jump as lambda passes that price, so they are taken from slightly above it and then
  * switched, one sample after another, to those from slightly below. At order 1, lambda cannot fall
- * below the slope of a move without end, and budget that is left goes into that move. The second
+ * below the slope of a recession direction, and budget that is left goes into that move. The second
  * stage has that slope only far out, unless its vertex is already optimal at some atom. In that
  * case the supremum is attained; otherwise a small mass is sent far. */
 #include "robust/decomposition/worst_case.h"
@@ -10,10 +10,10 @@
 enum { WORST_MAX_PRICES = 200 };
 
 typedef struct {
-    RowSide *side;
+    Decomposition *decomposition;
     const Instance *instance;
     wdro_distribution *worst;
-    double allowance; /* what each of the approximations may lose */
+    double gap_tolerance; /* what each of the approximations may lose */
 } Atoms;
 
 static double *atom_at(const Atoms *atoms, int a) {
@@ -22,17 +22,17 @@ static double *atom_at(const Atoms *atoms, int a) {
 
 /* Returns the responses' mean transport cost. Unless `first` is WDRO_NONE, they become the atoms
  * from there on, with their transport costs in place of weights. */
-static double place_responses(Atoms *atoms, double price, int first) {
+static double place_responses(Atoms *atoms, double lambda, int first) {
     const SampleSet *samples = &atoms->instance->samples;
-    Responses *responses = &atoms->side->responses;
-    Separator *separator = &atoms->side->separator;
+    MovedSamples *moved = &atoms->decomposition->moved;
+    Separator *separator = &atoms->decomposition->separator;
     double mean = 0;
     for (int i = 0; i < samples->count; i++) {
         double transport = 0;
         wdro_get_sample(samples, i, separator->sample);
-        if (wdro_uses_responses(&atoms->instance->ambiguity)) {
-            const double *vertex = wdro_nth_dual(responses, responses->vertices, i);
-            transport = wdro_respond(separator, vertex, price, separator->sample);
+        if (wdro_uses_moved_samples(&atoms->instance->ambiguity)) {
+            const double *vertex = wdro_nth_dual(moved, moved->vertices, i);
+            transport = wdro_worst_perturbation(separator, vertex, lambda, separator->sample);
         }
         mean += samples->weights[i] * transport;
         if (first != WDRO_NONE) {
@@ -43,49 +43,49 @@ static double place_responses(Atoms *atoms, double price, int first) {
     return mean;
 }
 
-static wdro_status respond_to_price(Atoms *atoms, double price) {
-    Master *master = &atoms->side->master;
+static wdro_status respond_to_price(Atoms *atoms, double lambda) {
+    Master *master = &atoms->decomposition->master;
     const Stop *stop = &atoms->instance->stop;
-    Effort effort = {.proof = true,
-                     .final = true,
-                     .allowance = atoms->allowance / 16,
-                     .stop = stop,
-                     .abandon = stop};
-    master->trial.point[master->model->first] = price;
-    wdro_fill(master->level_count, WDRO_INFINITY, master->trial.levels); /* no cuts are wanted */
+    OracleRequest request = {.proof = true,
+                             .final = true,
+                             .gap_tolerance = atoms->gap_tolerance / 16,
+                             .stop = stop,
+                             .abandon = stop};
+    master->trial.point[master->model->first] = lambda;
+    wdro_fill(master->theta_count, WDRO_INFINITY, master->trial.theta); /* no cuts are wanted */
     return wdro_should_stop(stop) ? WDRO_LIMIT
-                                  : wdro_judge_trial(atoms->side, &effort, true).status;
+                                  : wdro_judge_trial(atoms->decomposition, &request, true).status;
 }
 
 /* Places responses that fit the budget as the first N atoms, and, if `*two_sets`, ones that exceed
  * it as the next N. Their prices are so close that mixing them loses no more than the allowance. */
-static wdro_status bracket_price(Atoms *atoms, double price, double *spent, bool *two_sets) {
+static wdro_status bracket_price(Atoms *atoms, double lambda, double *spent, bool *two_sets) {
     double budget = atoms->instance->ambiguity.budget;
-    double floor_price = atoms->side->responses.least_price;
+    double floor_price = atoms->decomposition->moved.least_price;
     double low = -1;
     double high = WDRO_INFINITY;
-    double step = atoms->allowance / budget;
-    price += step;
+    double step = atoms->gap_tolerance / budget;
+    lambda += step;
     for (int attempt = 0; attempt < WORST_MAX_PRICES; attempt++, step *= 8) {
-        wdro_status status = respond_to_price(atoms, price);
+        wdro_status status = respond_to_price(atoms, lambda);
         if (status != WDRO_OPTIMAL) {
             return status;
         }
-        if (place_responses(atoms, price, WDRO_NONE) <= budget) {
-            high = price;
-            *spent = place_responses(atoms, price, 0);
+        if (place_responses(atoms, lambda, WDRO_NONE) <= budget) {
+            high = lambda;
+            *spent = place_responses(atoms, lambda, 0);
         } else {
-            low = price;
-            place_responses(atoms, price, atoms->instance->samples.count);
+            low = lambda;
+            place_responses(atoms, lambda, atoms->instance->samples.count);
         }
         *two_sets = low >= 0;
         double width = high - wdro_max(low, floor_price);
-        if (width * (budget - *spent) <= 2 * atoms->allowance || width <= 1e-14 * price) {
+        if (width * (budget - *spent) <= 2 * atoms->gap_tolerance || width <= 1e-14 * lambda) {
             return WDRO_OPTIMAL;
         }
-        price = isinf(high) ? low + step
-                : *two_sets ? (low + high) / 2
-                            : wdro_max(high - step, floor_price + width / 16);
+        lambda = isinf(high) ? low + step
+                 : *two_sets ? (low + high) / 2
+                             : wdro_max(high - step, floor_price + width / 16);
     }
     return WDRO_NUMERICAL_TROUBLE;
 }
@@ -123,20 +123,20 @@ static void send_mass(Atoms *atoms, int a, double mass, double left) {
         append_atom(atoms, atom_at(atoms, a), a, mass);
         a = atoms->worst->count - 1;
     }
-    wdro_apply_move(&atoms->instance->ambiguity, left / mass, atoms->side->separator.move,
+    wdro_apply_move(&atoms->instance->ambiguity, left / mass, atoms->decomposition->separator.move,
                     atom_at(atoms, a));
 }
 
 static double aim_endless_move(Atoms *atoms, const double *dual) {
-    Separator *separator = &atoms->side->separator;
-    return wdro_steepest_endless_move(&atoms->instance->ambiguity,
-                                      wdro_slope_in_move(separator, dual), separator->move);
+    Separator *separator = &atoms->decomposition->separator;
+    return wdro_steepest_recession_direction(&atoms->instance->ambiguity,
+                                             wdro_slope_in_move(separator, dual), separator->move);
 }
 
 /* Mass that leaves an atom along the steepest vertex's move gains that slope for each unit of the
  * budget, less the amount by which the vertex falls short of the optimum at the atom. */
 static wdro_status spend_on_endless_move(Atoms *atoms, const double *steepest, double left) {
-    Separator *separator = &atoms->side->separator;
+    Separator *separator = &atoms->decomposition->separator;
     RecourseWorker *worker = separator->recourse->workers;
     int d = atoms->instance->model.parameters;
     double slope = aim_endless_move(atoms, steepest);
@@ -164,35 +164,38 @@ static wdro_status spend_on_endless_move(Atoms *atoms, const double *steepest, d
         aim_endless_move(atoms, steepest);
         double mass = atoms->worst->weights[chosen];
         send_mass(atoms, chosen,
-                  mass * least_shortfall <= atoms->allowance ? mass
-                                                             : atoms->allowance / least_shortfall,
+                  mass * least_shortfall <= atoms->gap_tolerance
+                      ? mass
+                      : atoms->gap_tolerance / least_shortfall,
                   left);
     }
     return WDRO_OPTIMAL;
 }
 
-static const double *steepest_known_vertex(RowSide *side) {
-    if (wdro_uses_lipschitz(&side->instance->ambiguity)) {
-        return wdro_pool_vertex(&side->lipschitz, wdro_steepest_vertex(&side->lipschitz));
+static const double *steepest_known_vertex(Decomposition *decomposition) {
+    if (wdro_uses_lipschitz(&decomposition->instance->ambiguity)) {
+        return wdro_pool_vertex(&decomposition->lipschitz,
+                                wdro_steepest_vertex(&decomposition->lipschitz));
     }
-    int steepest = side->responses.steepest_side;
+    int steepest = decomposition->moved.steepest_side;
     return steepest == WDRO_NONE
                ? NULL
-               : wdro_nth_dual(&side->responses, side->responses.side_vertices, steepest);
+               : wdro_nth_dual(&decomposition->moved, decomposition->moved.side_vertices, steepest);
 }
 
-wdro_status wdro_row_side_atoms(RowSide *side, const Answer *answer, wdro_distribution *worst) {
-    const Instance *instance = side->instance;
+wdro_status wdro_decomposition_worst_case(Decomposition *decomposition, const Solution *solution,
+                                          wdro_distribution *worst) {
+    const Instance *instance = decomposition->instance;
     const Ambiguity *ambiguity = &instance->ambiguity;
     /* An objective near 0 still has terms near 1, which keeps the far atom within reason. */
-    Atoms atoms = {side, instance, worst,
-                   0.2 * wdro_allowed_gap(instance, wdro_max(fabs(answer->upper), 1e-3))};
+    Atoms atoms = {decomposition, instance, worst,
+                   0.2 * wdro_allowed_gap(instance, wdro_max(fabs(solution->upper), 1e-3))};
     double spent = 0;
     bool two_sets = false;
     wdro_status status = WDRO_OPTIMAL;
     worst->attained = true;
-    if (wdro_uses_responses(ambiguity) && ambiguity->budget > 0) {
-        status = bracket_price(&atoms, answer->point[instance->model.first], &spent, &two_sets);
+    if (wdro_uses_moved_samples(ambiguity) && ambiguity->budget > 0) {
+        status = bracket_price(&atoms, solution->point[instance->model.first], &spent, &two_sets);
     } else {
         place_responses(&atoms, 0, 0);
     }
@@ -201,7 +204,8 @@ wdro_status wdro_row_side_atoms(RowSide *side, const Answer *answer, wdro_distri
     }
     double left = ambiguity->budget - spent;
     mix_responses(&atoms, two_sets ? left : 0);
-    const double *steepest = ambiguity->ball == BALL_ORDER_ONE ? steepest_known_vertex(side) : NULL;
+    const double *steepest =
+        ambiguity->order == ORDER_ONE ? steepest_known_vertex(decomposition) : NULL;
     return steepest && !two_sets && left > 0 ? spend_on_endless_move(&atoms, steepest, left)
                                              : status;
 }

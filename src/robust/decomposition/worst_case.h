@@ -6,6 +6,7 @@
 
 /* After an optimal run at a fixed decision. Sources are indices into the sample set. Returns
  * optimal, or why it had to give up. */
-wdro_status wdro_row_side_atoms(RowSide *side, const Answer *answer, wdro_distribution *worst);
+wdro_status wdro_decomposition_worst_case(Decomposition *decomposition, const Solution *solution,
+                                          wdro_distribution *worst);
 
 #endif

@@ -7,21 +7,21 @@
 
 /* How hard to look for the worst case at the master's trial point. */
 typedef struct {
-    bool proof;          /* prove the result; otherwise local searches will do */
-    bool final;          /* this very point is wanted, and no cuts towards a better one */
-    double allowance;    /* how much of the objective a proof may leave in doubt */
-    const Stop *stop;    /* ends a proof early, with a looser bound */
-    const Stop *abandon; /* ends the whole judgement */
-} Effort;
+    bool proof;           /* prove the result; otherwise local searches will do */
+    bool final;           /* this very point is wanted, and no cuts towards a better one */
+    double gap_tolerance; /* how much of the objective a proof may leave in doubt */
+    const Stop *stop;     /* ends a proof early, with a looser bound */
+    const Stop *abandon;  /* ends the whole judgement */
+} OracleRequest;
 
 /* How a judgement of the trial point came out. The cuts that it found are in the master. */
 typedef struct {
     /* Optimal: the point has a finite cost, as far as is known. Infeasible: it was cut off.
      * Unbounded: the second stage is. Otherwise the work was stopped or failed. */
     wdro_status status;
-    double doubt; /* the true cost exceeds the master's estimate by at most this; may be infinite */
-    bool complete; /* more effort at this point would bring nothing */
-} Verdict;
+    double gap; /* the true cost exceeds the master's estimate by at most this; may be infinite */
+    bool exact; /* more effort at this point would bring nothing */
+} OracleResult;
 
 enum { SEPARATOR_MAX_RAYS = 24 };
 
@@ -30,11 +30,11 @@ typedef struct {
     Recourse *recourse;
     Master *master;
     int ray_count;                     /* rays that have cut off the trial point */
-    uint32_t rays[SEPARATOR_MAX_RAYS]; /* their signatures */
+    uint32_t rays[SEPARATOR_MAX_RAYS]; /* their hashes */
     /* [first + 2] duals: rays r for which C(x) r = 0 has been required. Each removes a dimension.
      */
-    double *level_rays;
-    int level_ray_count;
+    double *equality_rays;
+    int equality_ray_count;
     double excess;                 /* how far the last ray's cut was from holding */
     double *cut;                   /* scratch: a cut, */
     double *slope, *move, *sample; /* three times [parameters + 1], */
@@ -54,7 +54,8 @@ const double *wdro_slope_in_move(Separator *separator, const double *dual);
 double wdro_dual_value(Separator *separator, const double *dual, const double *sample);
 
 /* Moves the sample to where the dual gains most by it, and returns the transport cost. */
-double wdro_respond(Separator *separator, const double *dual, double price, double *sample);
+double wdro_worst_perturbation(Separator *separator, const double *dual, double lambda,
+                               double *sample);
 
 /* Sets and returns separator->cut: the slope of dual'g along the move, as a function of x. */
 double *wdro_slope_cut(Separator *separator, const double *dual, const double *move);

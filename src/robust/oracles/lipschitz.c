@@ -4,9 +4,9 @@
 enum { LIPSCHITZ_STARTS_EACH_ROUND = 4, LIPSCHITZ_STARTS_BEFORE_PROOF = 32 };
 enum { LIPSCHITZ_TANGENTS = 6 }; /* the most that one round adds */
 
-void wdro_lipschitz_carve(Lipschitz *lipschitz, Arena *arena, DualSet *duals) {
+void wdro_lipschitz_carve(Lipschitz *lipschitz, Arena *arena, DualPolyhedron *duals) {
     const Instance *instance = duals->separator->instance;
-    const Model *model = &instance->model;
+    const TwoStageLp *model = &instance->model;
     /* At most first + 1 vertices bind, so there is always one to spare. */
     int capacity = (int)wdro_min(2.0 * model->first + 16, wdro_generator_bound(instance) + 1);
     *lipschitz = (Lipschitz){.duals = duals, .capacity = capacity};
@@ -16,8 +16,8 @@ void wdro_lipschitz_carve(Lipschitz *lipschitz, Arena *arena, DualSet *duals) {
     lipschitz->binding = WDRO_TAKE(arena, bool, capacity);
 }
 
-void wdro_lipschitz_reset(Lipschitz *lipschitz, int level) {
-    lipschitz->level = level;
+void wdro_lipschitz_reset(Lipschitz *lipschitz, int theta) {
+    lipschitz->theta = theta;
     lipschitz->count = 0;
     lipschitz->bound = WDRO_INFINITY;
     lipschitz->random = (Random){1};
@@ -61,7 +61,7 @@ static int vacate_slot(Lipschitz *lipschitz) {
         bool flatter = lipschitz->norms[v] < lipschitz->norms[worst];
         worst = (same_kind ? flatter : lipschitz->binding[worst]) ? v : worst;
     }
-    wdro_master_forget(lipschitz->duals->separator->master, lipschitz->level, worst);
+    wdro_master_forget(lipschitz->duals->separator->master, lipschitz->theta, worst);
     return worst;
 }
 
@@ -118,27 +118,27 @@ static wdro_status explore(Lipschitz *lipschitz, SearchKind kind, int start, int
 
 static wdro_status prove_steepest(Lipschitz *lipschitz, const ProofLimits *limits) {
     int start = steepest_below(lipschitz, WDRO_INFINITY);
-    return wdro_search_status(search_from(lipschitz, SEARCH_PROOF, start, limits));
+    return wdro_search_status(search_from(lipschitz, SEARCH_GLOBAL, start, limits));
 }
 
-static Verdict search_polyhedron(Lipschitz *lipschitz, const Effort *effort) {
+static OracleResult search_polyhedron(Lipschitz *lipschitz, const OracleRequest *request) {
     const Instance *instance = lipschitz->duals->separator->instance;
     wdro_norm_max method = instance->settings.norm_max;
-    ProofLimits limits = {.absolute = effort->allowance / instance->ambiguity.budget,
+    ProofLimits limits = {.absolute = request->gap_tolerance / instance->ambiguity.budget,
                           .enough = WDRO_INFINITY,
-                          .stop = effort->stop};
+                          .stop = request->stop};
     int best = wdro_steepest_vertex(lipschitz);
     if (best != WDRO_NONE && lipschitz->bound <= lipschitz->norms[best] + limits.absolute) {
-        return (Verdict){WDRO_OPTIMAL, 0, true}; /* proven before, for the same C */
+        return (OracleResult){WDRO_OPTIMAL, 0, true}; /* proven before, for the same C */
     }
-    if (effort->final || method == WDRO_NORM_MAX_ENUMERATE ||
+    if (request->final || method == WDRO_NORM_MAX_ENUMERATE ||
         (method == WDRO_NORM_MAX_AUTO && lipschitz->duals->cheap_proofs)) {
-        return (Verdict){prove_steepest(lipschitz, &limits), 0, true};
+        return (OracleResult){prove_steepest(lipschitz, &limits), 0, true};
     }
-    if (!effort->proof) {
+    if (!request->proof) {
         SearchKind kind = best == WDRO_NONE ? SEARCH_ADMM : SEARCH_ASCENT;
-        return (Verdict){explore(lipschitz, kind, best, LIPSCHITZ_STARTS_EACH_ROUND, &limits), 0,
-                         false};
+        return (OracleResult){explore(lipschitz, kind, best, LIPSCHITZ_STARTS_EACH_ROUND, &limits),
+                              0, false};
     }
     /* A better vertex moves the optimum, so after finding one a proof here would be wasted. */
     limits.enough = largest_known_norm(lipschitz) + limits.absolute;
@@ -148,7 +148,7 @@ static Verdict search_polyhedron(Lipschitz *lipschitz, const Effort *effort) {
         largest_known_norm(lipschitz) <= limits.enough) {
         status = prove_steepest(lipschitz, &limits);
     }
-    return (Verdict){status, 0, largest_known_norm(lipschitz) <= limits.enough};
+    return (OracleResult){status, 0, largest_known_norm(lipschitz) <= limits.enough};
 }
 
 /* The master keeps a cut only if it beats those before it, so the steepest goes last. */
@@ -164,7 +164,7 @@ static void add_tangents(Lipschitz *lipschitz) {
         }
         ceiling = lipschitz->norms[order[count]];
     }
-    CutOrigin origin = {lipschitz->level, WDRO_NONE, WDRO_NONE};
+    CutOrigin origin = {lipschitz->theta, WDRO_NONE, WDRO_NONE};
     wdro_fill(wdro_point_size(&instance->model), 0, separator->cut);
     wdro_master_add_cut(separator->master, separator->cut, origin); /* L >= 0 */
     while (count-- > 0) {
@@ -177,16 +177,16 @@ static void add_tangents(Lipschitz *lipschitz) {
     }
 }
 
-Verdict wdro_judge_lipschitz(Lipschitz *lipschitz, const Effort *effort) {
+OracleResult wdro_separate_lipschitz(Lipschitz *lipschitz, const OracleRequest *request) {
     const Separator *separator = lipschitz->duals->separator;
-    if (wdro_dual_set_aim(lipschitz->duals)) {
+    if (wdro_dual_polyhedron_set_decision(lipschitz->duals)) {
         lipschitz->bound = WDRO_INFINITY;
     }
-    Verdict verdict = search_polyhedron(lipschitz, effort);
+    OracleResult result = search_polyhedron(lipschitz, request);
     add_tangents(lipschitz);
-    double unseen = lipschitz->bound - separator->master->trial.levels[lipschitz->level];
-    verdict.doubt = separator->instance->ambiguity.budget * wdro_max(unseen, 0);
-    return verdict;
+    double unseen = lipschitz->bound - separator->master->trial.theta[lipschitz->theta];
+    result.gap = separator->instance->ambiguity.budget * wdro_max(unseen, 0);
+    return result;
 }
 
 void wdro_mark_binding(Lipschitz *lipschitz, const Master *master) {
@@ -195,8 +195,8 @@ void wdro_mark_binding(Lipschitz *lipschitz, const Master *master) {
     }
     for (int c = 0; c < master->cut_count; c++) {
         const CutOrigin *origin = &master->cuts[c].origin;
-        if (origin->level == lipschitz->level && origin->source != WDRO_NONE &&
-            master->cuts[c].idle == 0) {
+        if (origin->theta == lipschitz->theta && origin->source != WDRO_NONE &&
+            master->cuts[c].age == 0) {
             lipschitz->binding[origin->source] = true;
         }
     }

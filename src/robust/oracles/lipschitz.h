@@ -9,8 +9,8 @@
 #include "robust/recourse/dual_polyhedron.h"
 
 typedef struct {
-    DualSet *duals;
-    int level; /* the master's */
+    DualPolyhedron *duals;
+    int theta; /* the master's */
     int capacity, count;
     double *vertices; /* [capacity + 1] duals; the last is scratch */
     double *norms;    /* [capacity] |C p| at the current decision */
@@ -19,8 +19,8 @@ typedef struct {
     Random random;
 } Lipschitz;
 
-void wdro_lipschitz_carve(Lipschitz *lipschitz, Arena *arena, DualSet *duals);
-void wdro_lipschitz_reset(Lipschitz *lipschitz, int level);
+void wdro_lipschitz_carve(Lipschitz *lipschitz, Arena *arena, DualPolyhedron *duals);
+void wdro_lipschitz_reset(Lipschitz *lipschitz, int theta);
 
 static inline double *wdro_pool_vertex(const Lipschitz *lipschitz, int slot) {
     int rows = lipschitz->duals->separator->instance->model.rows;
@@ -28,7 +28,7 @@ static inline double *wdro_pool_vertex(const Lipschitz *lipschitz, int slot) {
 }
 
 /* Searches P at the trial point, and adds the tangents that cut it off most. */
-Verdict wdro_judge_lipschitz(Lipschitz *lipschitz, const Effort *effort);
+OracleResult wdro_separate_lipschitz(Lipschitz *lipschitz, const OracleRequest *request);
 
 /* Marks the vertices whose cuts had multipliers in the master's last solve. */
 void wdro_mark_binding(Lipschitz *lipschitz, const Master *master);

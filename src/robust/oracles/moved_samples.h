@@ -11,28 +11,29 @@
 #include "robust/recourse/dual_polyhedron.h"
 
 typedef struct {
-    DualSet *duals;
-    int max_levels, groups;
-    double *vertices;            /* [samples] duals: the best one known, or all 0 */
-    double *side_vertices;       /* [2 * parameters] duals: the steepest in each move without end */
-    double least_price;          /* their largest slope */
-    int steepest_side;           /* where that is; WDRO_NONE if no slope is positive */
-    double *cuts, *earlier_cuts; /* [max_levels] cuts, at the last lambda and the one before */
-    Rivals rivals;
+    DualPolyhedron *duals;
+    int max_thetas, clusters;
+    double *vertices;      /* [samples] duals: the best one known, or all 0 */
+    double *side_vertices; /* [2 * parameters] duals: the steepest in each recession direction */
+    double least_price;    /* their largest slope */
+    int steepest_side;     /* where that is; WDRO_NONE if no slope is positive */
+    double *cuts, *earlier_cuts; /* [max_thetas] cuts, at the last lambda and the one before */
+    VertexPool pool;
     double *sample, *start; /* scratch: a sample, and a dual */
-} Responses;
+} MovedSamples;
 
-void wdro_responses_carve(Responses *responses, Arena *arena, DualSet *duals, int max_levels);
+void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, DualPolyhedron *duals,
+                              int max_thetas);
 
 /* Each level then costs 1 / groups. */
-void wdro_responses_reset(Responses *responses);
+void wdro_moved_samples_reset(MovedSamples *moved);
 
-static inline double *wdro_nth_dual(const Responses *responses, double *duals, int index) {
-    return duals + wdro_at(index, responses->duals->separator->instance->model.rows + 1);
+static inline double *wdro_nth_dual(const MovedSamples *moved, double *duals, int index) {
+    return duals + wdro_at(index, moved->duals->separator->instance->model.rows + 1);
 }
 
 /* Finds each sample's response at the trial point, and adds the cuts. If the trial point's lambda
  * is so low that the responses are infinite or huge, it is raised first. */
-Verdict wdro_judge_responses(Responses *responses, const Effort *effort);
+OracleResult wdro_separate_moved_samples(MovedSamples *moved, const OracleRequest *request);
 
 #endif

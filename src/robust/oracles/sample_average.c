@@ -9,170 +9,171 @@
 #include <omp.h>
 #endif
 
-enum { EXPECTATION_POLL_INTERVAL = 64, EXPECTATION_PARALLEL_WORK = 20000 };
+enum { AVERAGE_POLL_INTERVAL = 64, AVERAGE_PARALLEL_WORK = 20000 };
 
-void wdro_expectation_carve(Expectation *expectation, Arena *arena, Separator *separator,
-                            int max_levels) {
+void wdro_sample_average_carve(SampleAverage *average, Arena *arena, Separator *separator,
+                               int max_thetas) {
     const Instance *instance = separator->instance;
-    *expectation = (Expectation){.separator = separator, .max_levels = max_levels};
-    wdro_pattern_carve(&expectation->pattern, arena, instance);
-    wdro_warm_starts_carve(&expectation->starts, arena, instance, separator->recourse);
-    expectation->cuts =
-        WDRO_TAKE(arena, double, wdro_at(max_levels, wdro_point_size(&instance->model)));
-    expectation->outcomes = WDRO_TAKE(arena, GroupOutcome, max_levels);
-    expectation->missed = WDRO_TAKE(arena, bool, instance->samples.capacity);
+    *average = (SampleAverage){.separator = separator, .max_thetas = max_thetas};
+    wdro_pattern_carve(&average->pattern, arena, instance);
+    wdro_sample_bases_carve(&average->bases, arena, instance, separator->recourse);
+    average->cuts =
+        WDRO_TAKE(arena, double, wdro_at(max_thetas, wdro_point_size(&instance->model)));
+    average->outcomes = WDRO_TAKE(arena, ClusterOutcome, max_thetas);
+    average->missed = WDRO_TAKE(arena, bool, instance->samples.capacity);
 }
 
-void wdro_expectation_reset(Expectation *expectation) {
-    const Separator *separator = expectation->separator;
+void wdro_sample_average_reset(SampleAverage *average) {
+    const Separator *separator = average->separator;
     const Recourse *recourse = separator->recourse;
-    int pieces = recourse->simple_count - 1 + recourse->part_count;
-    expectation->bands = wdro_max_int(wdro_min_int(pieces, expectation->max_levels), 1);
-    expectation->groups = wdro_min_int(expectation->max_levels / expectation->bands,
-                                       separator->instance->samples.count);
-    wdro_pattern_load(&expectation->pattern, recourse->model, separator->sample);
-    wdro_warm_starts_reset(&expectation->starts);
+    int pieces = recourse->simple_count - 1 + recourse->component_count;
+    average->blocks = wdro_max_int(wdro_min_int(pieces, average->max_thetas), 1);
+    average->clusters =
+        wdro_min_int(average->max_thetas / average->blocks, separator->instance->samples.count);
+    wdro_pattern_load(&average->pattern, recourse->model, separator->sample);
+    wdro_sample_bases_reset(&average->bases);
 }
 
-static double *level_cut(const Expectation *expectation, int group, int band) {
-    int size = wdro_point_size(&expectation->separator->instance->model);
-    return expectation->cuts + wdro_at(group * expectation->bands + band, size);
+static double *theta_cut(const SampleAverage *average, int cluster, int block) {
+    int size = wdro_point_size(&average->separator->instance->model);
+    return average->cuts + wdro_at(cluster * average->blocks + block, size);
 }
 
-static int first_of_group(const Expectation *expectation, int group) {
-    int samples = expectation->separator->instance->samples.count;
-    return wdro_group_start(group, expectation->groups, samples);
+static int first_of_cluster(const SampleAverage *average, int cluster) {
+    int samples = average->separator->instance->samples.count;
+    return wdro_cluster_start(cluster, average->clusters, samples);
 }
 
-/* The general LP's parts, and then the simple rows, take the bands in turn. */
-static void add_simple_rows(const Expectation *expectation, int group, double *moment) {
-    const Recourse *recourse = expectation->separator->recourse;
-    const SampleSet *samples = &expectation->separator->instance->samples;
+/* The general LP's components, and then the simple rows, take the blocks in turn. */
+static void add_simple_rows(const SampleAverage *average, int cluster, double *moment) {
+    const Recourse *recourse = average->separator->recourse;
+    const SampleSet *samples = &average->separator->instance->samples;
     for (int s = 0; s < recourse->simple_count; s++) {
         const SimpleRow *row = &recourse->simple[s];
         if (row->low < row->high) {
-            wdro_simple_moment(recourse, &expectation->pattern, row, samples,
-                               first_of_group(expectation, group),
-                               first_of_group(expectation, group + 1), moment);
+            wdro_simple_moment(recourse, &average->pattern, row, samples,
+                               first_of_cluster(average, cluster),
+                               first_of_cluster(average, cluster + 1), moment);
         } else { /* a linear cost depends on the mean alone */
             wdro_copy(samples->parameters + 1, samples->mean, moment);
-            wdro_scale(samples->parameters + 1, row->low / expectation->groups, moment);
+            wdro_scale(samples->parameters + 1, row->low / average->clusters, moment);
         }
-        int band = (s + recourse->part_count) % expectation->bands;
-        double *cut = level_cut(expectation, group, band);
-        wdro_add_shift(recourse->model, row->row, 1, moment, cut);
+        int block = (s + recourse->component_count) % average->blocks;
+        double *cut = theta_cut(average, cluster, block);
+        wdro_add_rhs(recourse->model, row->row, 1, moment, cut);
         cut[recourse->model->first + 1] += row->offset * moment[samples->parameters];
     }
 }
 
 /* The cut that a row of the general LP goes to; its columns count on from its rows. */
-static double *general_cut(const Expectation *expectation, int group, int member) {
-    const Recourse *recourse = expectation->separator->recourse;
-    return level_cut(expectation, group,
-                     recourse->part_count > 1 ? recourse->parts[member] % expectation->bands : 0);
+static double *general_cut(const SampleAverage *average, int cluster, int member) {
+    const Recourse *recourse = average->separator->recourse;
+    return theta_cut(average, cluster,
+                     recourse->component_count > 1 ? recourse->components[member] % average->blocks
+                                                   : 0);
 }
 
-/* The offset is the optimal value less p'g, part by part. */
-static void add_general_sample(const Expectation *expectation, int group,
+/* The offset is the optimal value less p'g, component by component. */
+static void add_general_sample(const SampleAverage *average, int cluster,
                                const RecourseWorker *worker, double weight) {
-    const Recourse *recourse = expectation->separator->recourse;
+    const Recourse *recourse = average->separator->recourse;
     const wdro_lp_problem *general = &recourse->general;
     int constant = recourse->model->first + 1;
     for (int r = 0; r < general->rows; r++) {
         double dual = weight * worker->dual[recourse->general_rows[r]];
         if (dual != 0) {
-            double *cut = general_cut(expectation, group, r);
-            wdro_add_shift(recourse->model, recourse->general_rows[r], dual, worker->sample, cut);
-            cut[constant] -= dual * worker->shift[r];
+            double *cut = general_cut(average, cluster, r);
+            wdro_add_rhs(recourse->model, recourse->general_rows[r], dual, worker->sample, cut);
+            cut[constant] -= dual * worker->rhs[r];
         }
     }
-    if (recourse->part_count == 1) {
-        level_cut(expectation, group, 0)[constant] += weight * worker->value;
+    if (recourse->component_count == 1) {
+        theta_cut(average, cluster, 0)[constant] += weight * worker->value;
         return;
     }
     const double *y = wdro_simplex_solution(worker->lp)->x;
     for (int j = 0; j < general->columns; j++) {
-        general_cut(expectation, group, general->rows + j)[constant] +=
+        general_cut(average, cluster, general->rows + j)[constant] +=
             weight * general->cost[j] * y[j];
     }
 }
 
-/* Solves the group's samples that the cache has not served, until one has no optimum. */
-static void add_solved_samples(Expectation *expectation, int group, int worker, const Stop *stop) {
-    const Recourse *recourse = expectation->separator->recourse;
-    const double *weights = expectation->separator->instance->samples.weights;
-    int end = first_of_group(expectation, group + 1);
-    for (int i = first_of_group(expectation, group), solves = 0; i < end; i++) {
-        if (wdro_uses_cache(&expectation->starts) && !expectation->missed[i]) {
+/* Solves the cluster's samples that bunching has not served, until one has no optimum. */
+static void add_solved_samples(SampleAverage *average, int cluster, int worker, const Stop *stop) {
+    const Recourse *recourse = average->separator->recourse;
+    const double *weights = average->separator->instance->samples.weights;
+    int end = first_of_cluster(average, cluster + 1);
+    for (int i = first_of_cluster(average, cluster), solves = 0; i < end; i++) {
+        if (wdro_uses_bunching(&average->bases) && !average->missed[i]) {
             continue;
         }
-        bool stopped = solves++ % EXPECTATION_POLL_INTERVAL == 0 && wdro_should_stop(stop);
+        bool stopped = solves++ % AVERAGE_POLL_INTERVAL == 0 && wdro_should_stop(stop);
         wdro_status status =
-            stopped ? WDRO_LIMIT : wdro_solve_sample(&expectation->starts, worker, i, stop);
+            stopped ? WDRO_LIMIT : wdro_solve_sample(&average->bases, worker, i, stop);
         if (status != WDRO_OPTIMAL) {
-            expectation->outcomes[group] = (GroupOutcome){status, i};
+            average->outcomes[cluster] = (ClusterOutcome){status, i};
             return;
         }
-        add_general_sample(expectation, group, &recourse->workers[worker], weights[i]);
+        add_general_sample(average, cluster, &recourse->workers[worker], weights[i]);
     }
 }
 
-/* All that can be done for one group while other threads do other groups. */
-static void add_group(Expectation *expectation, int group, int worker, const Stop *stop) {
-    const Recourse *recourse = expectation->separator->recourse;
-    double *cuts = level_cut(expectation, group, 0);
-    expectation->outcomes[group] = (GroupOutcome){WDRO_OPTIMAL, WDRO_NONE};
-    wdro_fill(expectation->bands * wdro_point_size(recourse->model), 0, cuts);
-    add_simple_rows(expectation, group, recourse->workers[worker].sample);
-    if (wdro_uses_cache(&expectation->starts)) {
-        wdro_add_cached_samples(&expectation->starts, worker, first_of_group(expectation, group),
-                                first_of_group(expectation, group + 1), cuts, expectation->missed);
-    } else if (recourse->part_count > 0) {
-        add_solved_samples(expectation, group, worker, stop);
+/* All that can be done for one cluster while other threads do other clusters. */
+static void add_cluster(SampleAverage *average, int cluster, int worker, const Stop *stop) {
+    const Recourse *recourse = average->separator->recourse;
+    double *cuts = theta_cut(average, cluster, 0);
+    average->outcomes[cluster] = (ClusterOutcome){WDRO_OPTIMAL, WDRO_NONE};
+    wdro_fill(average->blocks * wdro_point_size(recourse->model), 0, cuts);
+    add_simple_rows(average, cluster, recourse->workers[worker].sample);
+    if (wdro_uses_bunching(&average->bases)) {
+        wdro_add_bunched_samples(&average->bases, worker, first_of_cluster(average, cluster),
+                                 first_of_cluster(average, cluster + 1), cuts, average->missed);
+    } else if (recourse->component_count > 0) {
+        add_solved_samples(average, cluster, worker, stop);
     }
 }
 
-static void add_all_groups(Expectation *expectation, const Stop *stop) {
+static void add_all_clusters(SampleAverage *average, const Stop *stop) {
 #ifdef _OPENMP
-    const Instance *instance = expectation->separator->instance;
-    const Recourse *recourse = expectation->separator->recourse;
+    const Instance *instance = average->separator->instance;
+    const Recourse *recourse = average->separator->recourse;
     double work = (double)instance->samples.count *
                   (recourse->simple_count + 10 * recourse->general.entry_count);
-    if (recourse->worker_count > 1 && work > EXPECTATION_PARALLEL_WORK) {
+    if (recourse->worker_count > 1 && work > AVERAGE_PARALLEL_WORK) {
 #pragma omp parallel for num_threads(recourse->worker_count) schedule(dynamic)
-        for (int group = 0; group < expectation->groups; group++) {
+        for (int cluster = 0; cluster < average->clusters; cluster++) {
             /* Only the caller's thread may use the monitor. */
             int worker = omp_get_thread_num();
-            add_group(expectation, group, worker, worker == 0 ? stop : NULL);
+            add_cluster(average, cluster, worker, worker == 0 ? stop : NULL);
         }
         return;
     }
 #endif
-    for (int group = 0; group < expectation->groups; group++) {
-        add_group(expectation, group, 0, stop);
+    for (int cluster = 0; cluster < average->clusters; cluster++) {
+        add_cluster(average, cluster, 0, stop);
     }
 }
 
-/* Adds the group's cuts. Optimal with a failed group: its sample is infeasible by too little to be
- * cut off. */
-static wdro_status submit_group(Expectation *expectation, int group, const Stop *stop) {
-    Separator *separator = expectation->separator;
-    const GroupOutcome *outcome = &expectation->outcomes[group];
-    /* The cache's misses change it, so they come in order. */
-    if (wdro_uses_cache(&expectation->starts)) {
-        add_solved_samples(expectation, group, 0, stop);
+/* Adds the cluster's cuts. Optimal with a failed cluster: its sample is infeasible by too little to
+ * be cut off. */
+static wdro_status submit_cluster(SampleAverage *average, int cluster, const Stop *stop) {
+    Separator *separator = average->separator;
+    const ClusterOutcome *outcome = &average->outcomes[cluster];
+    /* Bunching's misses change its bases, so they come in order. */
+    if (wdro_uses_bunching(&average->bases)) {
+        add_solved_samples(average, cluster, 0, stop);
     }
-    int unfinished = outcome->status == WDRO_OPTIMAL ? 0 : separator->recourse->part_count;
-    for (int band = unfinished; band < expectation->bands; band++) {
-        double *cut = level_cut(expectation, group, band);
-        CutOrigin origin = {group * expectation->bands + band, WDRO_NONE, WDRO_NONE};
-        wdro_scale(wdro_point_size(&separator->instance->model), expectation->groups, cut);
+    int unfinished = outcome->status == WDRO_OPTIMAL ? 0 : separator->recourse->component_count;
+    for (int block = unfinished; block < average->blocks; block++) {
+        double *cut = theta_cut(average, cluster, block);
+        CutOrigin origin = {cluster * average->blocks + block, WDRO_NONE, WDRO_NONE};
+        wdro_scale(wdro_point_size(&separator->instance->model), average->clusters, cut);
         wdro_master_add_cut(separator->master, cut, origin);
     }
     if (outcome->status != WDRO_INFEASIBLE) {
         return outcome->status;
     }
-    wdro_status status = wdro_solve_sample(&expectation->starts, 0, outcome->sample, stop);
+    wdro_status status = wdro_solve_sample(&average->bases, 0, outcome->sample, stop);
     if (status == WDRO_INFEASIBLE &&
         !wdro_cut_by_ray(separator, separator->recourse->workers->dual)) {
         return WDRO_OPTIMAL;
@@ -180,61 +181,60 @@ static wdro_status submit_group(Expectation *expectation, int group, const Stop 
     return status;
 }
 
-Verdict wdro_judge_expectation(Expectation *expectation, const Stop *stop) {
-    Recourse *recourse = expectation->separator->recourse;
+OracleResult wdro_separate_sample_average(SampleAverage *average, const Stop *stop) {
+    Recourse *recourse = average->separator->recourse;
     for (; recourse->tolerance <= 2 * RECOURSE_LOOSEST_TOLERANCE; recourse->tolerance *= 10) {
-        if (recourse->part_count > 0) {
-            wdro_warm_starts_begin(&expectation->starts, stop);
+        if (recourse->component_count > 0) {
+            wdro_sample_bases_begin(&average->bases, stop);
         }
-        add_all_groups(expectation, stop);
-        Verdict verdict = {WDRO_OPTIMAL, 0, true};
+        add_all_clusters(average, stop);
+        OracleResult result = {WDRO_OPTIMAL, 0, true};
         bool solved = true;
-        for (int group = 0; group < expectation->groups; group++) {
-            wdro_status status = submit_group(expectation, group, stop);
+        for (int cluster = 0; cluster < average->clusters; cluster++) {
+            wdro_status status = submit_cluster(average, cluster, stop);
             if (status != WDRO_OPTIMAL && status != WDRO_INFEASIBLE) {
-                return (Verdict){status, WDRO_INFINITY, false};
+                return (OracleResult){status, WDRO_INFINITY, false};
             }
-            verdict.status = status == WDRO_INFEASIBLE ? status : verdict.status;
-            solved = solved && expectation->outcomes[group].status == WDRO_OPTIMAL;
+            result.status = status == WDRO_INFEASIBLE ? status : result.status;
+            solved = solved && average->outcomes[cluster].status == WDRO_OPTIMAL;
         }
-        if (solved || verdict.status == WDRO_INFEASIBLE) {
-            return verdict;
+        if (solved || result.status == WDRO_INFEASIBLE) {
+            return result;
         }
     }
-    return (Verdict){WDRO_NUMERICAL_TROUBLE, WDRO_INFINITY, false};
+    return (OracleResult){WDRO_NUMERICAL_TROUBLE, WDRO_INFINITY, false};
 }
 
-static uint32_t general_signature(Expectation *expectation, int i) {
-    const Recourse *recourse = expectation->separator->recourse;
-    uint32_t signature = 0;
-    wdro_solve_sample(&expectation->starts, 0, i, NULL);
+static uint32_t general_hash(SampleAverage *average, int i) {
+    const Recourse *recourse = average->separator->recourse;
+    uint32_t hash = 0;
+    wdro_solve_sample(&average->bases, 0, i, NULL);
     for (int r = 0; r < recourse->general.rows; r++) {
         int row = recourse->general_rows[r];
-        signature += wdro_entry_signature(row, recourse->workers->dual[row]);
+        hash += wdro_entry_hash(row, recourse->workers->dual[row]);
     }
-    return signature;
+    return hash;
 }
 
-void wdro_tally_expectation(Expectation *expectation, Tally *tally) {
-    const Recourse *recourse = expectation->separator->recourse;
-    const SampleSet *samples = &expectation->separator->instance->samples;
+void wdro_hash_sample_duals(SampleAverage *average, DualHashSet *set) {
+    const Recourse *recourse = average->separator->recourse;
+    const SampleSet *samples = &average->separator->instance->samples;
     for (int from = 0; from < samples->count; from += SIMPLE_CHUNK) {
         int count = wdro_min_int(SIMPLE_CHUNK, samples->count - from);
-        uint32_t signatures[SIMPLE_CHUNK] = {0};
+        uint32_t hashes[SIMPLE_CHUNK] = {0};
         for (int s = 0; s + 1 < recourse->simple_count; s++) {
             const SimpleRow *row = &recourse->simple[s];
-            uint32_t low = wdro_entry_signature(row->row, row->low);
-            uint32_t high = wdro_entry_signature(row->row, row->high);
+            uint32_t low = wdro_entry_hash(row->row, row->low);
+            uint32_t high = wdro_entry_hash(row->row, row->high);
             double duals[SIMPLE_CHUNK];
-            wdro_simple_duals(recourse, &expectation->pattern, row, samples, from, count, duals);
+            wdro_simple_duals(recourse, &average->pattern, row, samples, from, count, duals);
             for (int i = 0; i < count; i++) {
-                signatures[i] += duals[i] == row->high ? high : low;
+                hashes[i] += duals[i] == row->high ? high : low;
             }
         }
         for (int i = 0; i < count; i++) {
-            uint32_t general =
-                recourse->general.rows > 0 ? general_signature(expectation, from + i) : 0;
-            wdro_tally_add(tally, signatures[i] + general);
+            uint32_t general = recourse->general.rows > 0 ? general_hash(average, from + i) : 0;
+            wdro_hash_set_add(set, hashes[i] + general);
         }
     }
 }

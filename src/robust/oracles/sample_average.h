@@ -1,8 +1,8 @@
 /* Cuts on the samples' mean second-stage cost, sum_i w_i [ g_m + Q ](x, xi_i).
  *
- * The sum is split by groups of samples and by bands of rows, and each piece is one of the master's
- * levels. More pieces mean fewer iterations and a larger master; their number depends on the
- * dimension of x and not on the number of samples. */
+ * The sum is split by clusters of samples and by blocks of rows, and each piece is one of the
+ * master's levels. More pieces mean fewer iterations and a larger master; their number depends on
+ * the dimension of x and not on the number of samples. */
 #ifndef WDRO_ROBUST_ORACLES_SAMPLE_AVERAGE_H
 #define WDRO_ROBUST_ORACLES_SAMPLE_AVERAGE_H
 
@@ -14,33 +14,33 @@
 typedef struct {
     wdro_status status;
     int sample; /* the one that was not optimal */
-} GroupOutcome;
+} ClusterOutcome;
 
 typedef struct {
     Separator *separator;
-    int max_levels, groups, bands; /* level = group * bands + band */
+    int max_thetas, clusters, blocks; /* level = group * bands + band */
     RowPattern pattern;
-    WarmStarts starts;
-    double *cuts;           /* [max_levels] cuts */
-    GroupOutcome *outcomes; /* [max_levels] */
-    bool *missed;           /* [samples] by the cache, in this round */
-} Expectation;
+    SampleBases bases;
+    double *cuts;             /* [max_thetas] cuts */
+    ClusterOutcome *outcomes; /* [max_thetas] */
+    bool *missed;             /* [samples] by bunching, in this round */
+} SampleAverage;
 
-/* Where a group of samples starts; the last group ends where group `groups` would start. */
-static inline int wdro_group_start(int group, int groups, int samples) {
-    return (int)((int64_t)group * samples / groups);
+/* Where a cluster of samples starts; the last cluster ends where cluster `clusters` would start. */
+static inline int wdro_cluster_start(int cluster, int clusters, int samples) {
+    return (int)((int64_t)cluster * samples / clusters);
 }
 
-void wdro_expectation_carve(Expectation *expectation, Arena *arena, Separator *separator,
-                            int max_levels);
+void wdro_sample_average_carve(SampleAverage *average, Arena *arena, Separator *separator,
+                               int max_thetas);
 
 /* Call it whenever the recourse has been loaded. Each level then costs 1 / groups. */
-void wdro_expectation_reset(Expectation *expectation);
+void wdro_sample_average_reset(SampleAverage *average);
 
 /* Solves every sample at the trial point, and adds the cuts. */
-Verdict wdro_judge_expectation(Expectation *expectation, const Stop *stop);
+OracleResult wdro_separate_sample_average(SampleAverage *average, const Stop *stop);
 
 /* Adds each sample's optimal dual at the current decision. */
-void wdro_tally_expectation(Expectation *expectation, Tally *tally);
+void wdro_hash_sample_duals(SampleAverage *average, DualHashSet *set);
 
 #endif

@@ -5,7 +5,7 @@
 enum { SEARCH_MAX_ATTEMPTS = 24 };
 
 /* Lowers the slope along set->ray of the linear function with entries `stride` apart. */
-static void tilt_along_ray(const DualSet *set, double fall, double *entries, int stride) {
+static void tilt_along_ray(const DualPolyhedron *set, double fall, double *entries, int stride) {
     int m = set->separator->instance->model.rows;
     double factor = fall / wdro_dot(m, set->ray, set->ray);
     for (int r = 0; r < m; r++) {
@@ -17,7 +17,7 @@ static void tilt_along_ray(const DualSet *set, double fall, double *entries, int
 
 /* The ray rises by no more than the feasibility tolerance, so it should count as level. This tilts
  * the objective by that much. The margin is left out where the ray may be half of a line. */
-static void flatten_ray(DualSet *set, const NormObjective *objective, double margin) {
+static void flatten_ray(DualPolyhedron *set, const NormObjective *objective, double margin) {
     Separator *separator = set->separator;
     int d = separator->instance->model.parameters;
     bool gains = false;
@@ -26,8 +26,8 @@ static void flatten_ray(DualSet *set, const NormObjective *objective, double mar
         for (int r = 0; r < separator->instance->model.rows; r++) {
             slope += set->map[wdro_at(r, d) + (size_t)k] * set->ray[r];
         }
-        if (fabs(slope) <= separator->master->leniency ||
-            wdro_is_endless(&separator->instance->ambiguity, k, slope > 0 ? 1 : -1)) {
+        if (fabs(slope) <= separator->master->feasibility_tolerance ||
+            wdro_is_recession_direction(&separator->instance->ambiguity, k, slope > 0 ? 1 : -1)) {
             tilt_along_ray(set, slope, set->map + k, d);
         } else {
             gains = objective->kind == GAIN_BOX || objective->weight > 0;
@@ -41,7 +41,7 @@ static void flatten_ray(DualSet *set, const NormObjective *objective, double mar
     }
 }
 
-static NormOutcome run_search(DualSet *set, SearchKind kind, const NormObjective *objective,
+static NormOutcome run_search(DualPolyhedron *set, SearchKind kind, const NormObjective *objective,
                               const ProofLimits *limits) {
     switch (kind) {
     case SEARCH_ASCENT:
@@ -53,14 +53,14 @@ static NormOutcome run_search(DualSet *set, SearchKind kind, const NormObjective
     }
 }
 
-NormOutcome wdro_search_duals(DualSet *set, SearchKind kind, NormObjective objective,
+NormOutcome wdro_search_duals(DualPolyhedron *set, SearchKind kind, NormObjective objective,
                               const ProofLimits *limits, double *dual) {
     int m = set->separator->instance->model.rows;
     for (int attempt = 0; attempt < SEARCH_MAX_ATTEMPTS; attempt++) {
         wdro_fill(set->polyhedron.columns, 0, set->point);
         wdro_copy(m + 1, dual, set->point);
         NormOutcome outcome = run_search(set, kind, &objective, limits);
-        if (outcome.status <= NORMMAX_RAY && objective.linear && wdro_widen_horizon(set)) {
+        if (outcome.status <= NORMMAX_RAY && objective.linear && wdro_widen_artificial_bound(set)) {
             continue;
         }
         if (outcome.status != NORMMAX_RAY) {

@@ -13,17 +13,17 @@ typedef struct {
     uint32_t clock;
     double *vertices; /* [capacity] duals */
     double *values;   /* [capacity + 1] samples: a value is its product with the sample */
-    uint32_t *signatures, *last_used; /* [capacity] */
-} Rivals;
+    uint32_t *hashes, *last_used; /* [capacity] */
+} VertexPool;
 
-void wdro_rivals_carve(Rivals *rivals, Arena *arena, Separator *separator, int capacity);
+void wdro_vertex_pool_carve(VertexPool *pool, Arena *arena, Separator *separator, int capacity);
 
 /* Call it whenever the trial point has changed. */
-void wdro_rivals_aim(Rivals *rivals);
+void wdro_vertex_pool_set_decision(VertexPool *pool);
 
-void wdro_add_rival(Rivals *rivals, const double *vertex);
+void wdro_vertex_pool_add(VertexPool *pool, const double *vertex);
 
 /* If a rival pays more at this sample than the vertex does, the two change places. */
-void wdro_take_best_rival(Rivals *rivals, const double *sample, double *vertex);
+void wdro_take_best_vertex(VertexPool *pool, const double *sample, double *vertex);
 
 #endif

@@ -35,17 +35,17 @@ static int first_bounded_parameter(const wdro_problem *problem) {
 }
 
 Ambiguity wdro_ambiguity_kind(const wdro_problem *problem, const wdro_settings *settings) {
-    Ambiguity kind = {.problem = problem, .ball = BALL_ORDER_INFINITY, .budget = 1};
+    Ambiguity kind = {.problem = problem, .order = ORDER_INFINITY, .budget = 1};
     kind.bounded = first_bounded_parameter(problem) != WDRO_NONE;
-    /* A pooled cost is linear in xi, so every order moves the mean by the radius. */
-    kind.pooled = settings->method != WDRO_METHOD_WASSERSTEIN;
-    if (!kind.pooled && isfinite(settings->order)) {
-        kind.ball = settings->order == 1 ? BALL_ORDER_ONE : BALL_ORDER_TWO;
+    /* A static policy's cost is linear in xi, so every order moves the mean by the radius. */
+    kind.static_policy = settings->method != WDRO_METHOD_WASSERSTEIN;
+    if (!kind.static_policy && isfinite(settings->order)) {
+        kind.order = settings->order == 1 ? ORDER_ONE : ORDER_TWO;
     }
     Exponent norm = wdro_round_exponent(settings->norm);
     kind.dual = (Exponent){norm.numerator, norm.numerator - norm.denominator};
     if (problem->parameters <= 1) { /* all norms agree, so take the one that works with bounds */
-        kind.dual = (Exponent){1, kind.ball == BALL_ORDER_INFINITY ? 1 : 0};
+        kind.dual = (Exponent){1, kind.order == ORDER_INFINITY ? 1 : 0};
     }
     return kind;
 }
@@ -64,41 +64,41 @@ void wdro_ambiguity_carve(Ambiguity *ambiguity, Arena *arena, const wdro_problem
 
 /* Why bounds on the parameters cannot be honoured, or NULL. */
 static const char *support_obstacle(const Ambiguity *kind, bool uncertain_rows) {
-    if (kind->pooled) {
+    if (kind->static_policy) {
         return "the static and moment methods cannot honour bounds on parameters; "
                "use method wasserstein, or remove the bounds";
     }
     double dual = wdro_exponent_value(kind->dual);
-    if (!uncertain_rows || (kind->ball == BALL_ORDER_ONE && isinf(dual)) ||
-        (kind->ball == BALL_ORDER_INFINITY && dual == 1)) {
+    if (!uncertain_rows || (kind->order == ORDER_ONE && isinf(dual)) ||
+        (kind->order == ORDER_INFINITY && dual == 1)) {
         return NULL;
     }
-    return kind->ball == BALL_ORDER_INFINITY
+    return kind->order == ORDER_INFINITY
                ? "with uncertain rows, bounds on parameters at order inf are exact under norm inf "
                  "only; use norm inf, or order 1 with norm 1"
                : "with uncertain rows, bounds on parameters are exact at order 1 under norm 1; "
                  "use order 1 with norm 1, or remove the bounds";
 }
 
-wdro_error wdro_check_ambiguity(const wdro_problem *problem, const Census *census,
+wdro_error wdro_check_ambiguity(const wdro_problem *problem, const Dimensions *dimensions,
                                 const wdro_settings *settings, wdro_fault *fault) {
     Ambiguity kind = wdro_ambiguity_kind(problem, settings);
-    bool uncertain_rows = census->uncertain_row_term != WDRO_NONE;
+    bool uncertain_rows = dimensions->uncertain_row_term != WDRO_NONE;
     bool robust = settings->radius > 0;
     wdro_fault found = wdro_fault_saying(NULL);
-    if (kind.pooled && uncertain_rows) {
+    if (kind.static_policy && uncertain_rows) {
         found.message = "the static and moment methods are for uncertain costs, and this row is "
                         "uncertain; use method wasserstein";
-        found.term = census->uncertain_row_term;
+        found.term = dimensions->uncertain_row_term;
     } else if (settings->method == WDRO_METHOD_MOMENT &&
                (settings->norm != 2 || settings->order != 1)) {
         found.message = "the moment method has no norm or order; leave them out, or use "
                         "method wasserstein";
-    } else if (robust && uncertain_rows && census->uncertain_cost_term != WDRO_NONE) {
+    } else if (robust && uncertain_rows && dimensions->uncertain_cost_term != WDRO_NONE) {
         found.message = "uncertain second-stage costs and uncertain rows together have an exact "
                         "method at radius 0 only; use radius 0, or make one of them certain";
-        found.term = census->uncertain_cost_term;
-        found.other_term = census->uncertain_row_term;
+        found.term = dimensions->uncertain_cost_term;
+        found.other_term = dimensions->uncertain_row_term;
     } else if (robust && kind.bounded) {
         found.message = support_obstacle(&kind, uncertain_rows);
         found.parameter = first_bounded_parameter(problem);
@@ -117,19 +117,18 @@ static double steepest_term(const Ambiguity *ambiguity, const Monomial *terms, i
     return steepest;
 }
 
-double wdro_typical_slope(const Ambiguity *ambiguity, const Model *model) {
-    double slope =
-        wdro_max(steepest_term(ambiguity, model->shift, model->shift_start[model->rows + 1]),
-                 steepest_term(ambiguity, model->cost_terms, model->cost_term_count));
+double wdro_typical_slope(const Ambiguity *ambiguity, const TwoStageLp *model) {
+    double slope = wdro_max(steepest_term(ambiguity, model->rhs, model->rhs_start[model->rows + 1]),
+                            steepest_term(ambiguity, model->cost_terms, model->cost_term_count));
     return slope > 0 ? slope : 1;
 }
 
-void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings, const Model *model,
-                        const SampleSet *samples) {
+void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings,
+                        const TwoStageLp *model, const SampleSet *samples) {
     int d = model->parameters;
     Ambiguity kind = wdro_ambiguity_kind(ambiguity->problem, settings);
     bool movable = settings->radius > 0 && d > 0;
-    ambiguity->ball = movable ? kind.ball : BALL_POINT;
+    ambiguity->order = movable ? kind.order : RADIUS_ZERO;
     ambiguity->bounded = movable && kind.bounded;
     for (int k = 0; k < d; k++) {
         ambiguity->step[k] = settings->standardize && !ambiguity->root ? samples->deviation[k] : 1;
@@ -138,49 +137,50 @@ void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings, con
         wdro_covariance_root(samples, ambiguity->root, ambiguity->up);
     }
     /* Order 1 takes a step that gives slopes near 1 at every radius, so its cuts can be kept. */
-    bool order_one = ambiguity->ball == BALL_ORDER_ONE;
+    bool order_one = ambiguity->order == ORDER_ONE;
     double length = order_one ? 1 / wdro_typical_slope(ambiguity, model) : settings->radius;
     wdro_scale(d, length, ambiguity->step);
-    ambiguity->budget = order_one ? settings->radius / length : ambiguity->ball == BALL_ORDER_TWO;
+    ambiguity->budget = order_one ? settings->radius / length : ambiguity->order == ORDER_TWO;
 }
 
-double wdro_room_to_move(const Ambiguity *ambiguity, int k, double value, int side) {
+double wdro_distance_to_bound(const Ambiguity *ambiguity, int k, double value, int side) {
     Interval support = wdro_support_interval(ambiguity->problem, k);
     double room = side > 0 ? support.upper - value : value - support.lower;
     return ambiguity->step[k] > 0 ? wdro_max(room, 0) / ambiguity->step[k] : 0;
 }
 
-bool wdro_is_endless(const Ambiguity *ambiguity, int k, int side) {
-    return (ambiguity->ball == BALL_ORDER_ONE || ambiguity->ball == BALL_ORDER_TWO) &&
-           isinf(wdro_room_to_move(ambiguity, k, 0, side));
+bool wdro_is_recession_direction(const Ambiguity *ambiguity, int k, int side) {
+    return (ambiguity->order == ORDER_ONE || ambiguity->order == ORDER_TWO) &&
+           isinf(wdro_distance_to_bound(ambiguity, k, 0, side));
 }
 
-double wdro_steepest_endless_move(const Ambiguity *ambiguity, const double *slope, double *move) {
+double wdro_steepest_recession_direction(const Ambiguity *ambiguity, const double *slope,
+                                         double *move) {
     int d = ambiguity->problem->parameters;
     for (int k = 0; k < d; k++) {
-        move[k] = wdro_is_endless(ambiguity, k, slope[k] > 0 ? 1 : -1) ? slope[k] : 0;
+        move[k] = wdro_is_recession_direction(ambiguity, k, slope[k] > 0 ? 1 : -1) ? slope[k] : 0;
     }
     return wdro_norm_gradient(d, move, wdro_exponent_value(ambiguity->dual), move);
 }
 
-NormObjective wdro_gain_at(const Ambiguity *ambiguity, const double *sample, double price) {
+NormObjective wdro_gain_at(const Ambiguity *ambiguity, const double *sample, double lambda) {
     NormObjective gain = {.kind = GAIN_NORM, .exponent = wdro_exponent_value(ambiguity->dual)};
-    bool per_sample = ambiguity->ball == BALL_ORDER_INFINITY;
+    bool per_sample = ambiguity->order == ORDER_INFINITY;
     gain.weight = per_sample ? 1 : 0;
-    if (ambiguity->ball == BALL_ORDER_TWO) { /* max of s |t| - lambda s^2 over the length s */
+    if (ambiguity->order == ORDER_TWO) { /* max of s |t| - lambda s^2 over the length s */
         gain.kind = GAIN_SQUARE;
-        gain.weight = 1 / (4 * price);
+        gain.weight = 1 / (4 * lambda);
     } else if (ambiguity->bounded) {
         for (int k = 0; k < ambiguity->problem->parameters; k++) {
-            double up = wdro_room_to_move(ambiguity, k, sample[k], 1);
-            double down = wdro_room_to_move(ambiguity, k, sample[k], -1);
+            double up = wdro_distance_to_bound(ambiguity, k, sample[k], 1);
+            double down = wdro_distance_to_bound(ambiguity, k, sample[k], -1);
             ambiguity->up[k] = per_sample ? wdro_min(up, 1) : isfinite(up) ? up : 0;
             ambiguity->down[k] = per_sample ? wdro_min(down, 1) : isfinite(down) ? down : 0;
         }
         gain.kind = GAIN_BOX;
         gain.up = ambiguity->up;
         gain.down = ambiguity->down;
-        gain.price = per_sample ? 0 : price;
+        gain.price = per_sample ? 0 : lambda;
     }
     return gain;
 }
@@ -193,7 +193,7 @@ double wdro_best_move(const Ambiguity *ambiguity, const NormObjective *gain, con
             double to_bound = slope[k] > 0 ? gain->up[k] : -gain->down[k];
             move[k] = fabs(slope[k]) > gain->price ? to_bound : 0;
         }
-        return ambiguity->ball == BALL_ORDER_ONE ? wdro_norm(d, move, 1) : 0;
+        return ambiguity->order == ORDER_ONE ? wdro_norm(d, move, 1) : 0;
     }
     double steepness = wdro_norm_gradient(d, slope, gain->exponent, move);
     double length = gain->kind == GAIN_SQUARE ? 2 * gain->weight * steepness : gain->weight;

@@ -5,9 +5,9 @@
 #include "base/vector.h"
 
 /* Rows are classified this many at a time, on the stack. */
-enum { CENSUS_WINDOW = 1024 };
+enum { ROW_WINDOW = 1024 };
 /* Small enough that sums of a few counts cannot overflow an int. */
-enum { CENSUS_MAX_COUNT = 1 << 26 };
+enum { MAX_DIMENSION = 1 << 26 };
 
 static Interval interval_at(const double *lower, const double *upper, int index, double floor) {
     return (Interval){lower ? lower[index] : floor, upper ? upper[index] : WDRO_INFINITY};
@@ -81,7 +81,7 @@ static wdro_error check_problem(const wdro_problem *problem, wdro_fault *fault) 
     const int counts[] = {problem->first, problem->second, problem->parameters, problem->rows,
                           problem->term_count};
     for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
-        if (counts[i] < 0 || counts[i] > CENSUS_MAX_COUNT) {
+        if (counts[i] < 0 || counts[i] > MAX_DIMENSION) {
             return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "a dimension is negative or above 2^26");
         }
     }
@@ -120,11 +120,12 @@ static int count_sides(Interval interval, SideCount *count) {
     return sides;
 }
 
-static void count_row_window(const wdro_problem *problem, int from, int count, Census *census) {
-    bool second[CENSUS_WINDOW];
+static void count_row_window(const wdro_problem *problem, int from, int count,
+                             Dimensions *dimensions) {
+    bool second[ROW_WINDOW];
     wdro_mark_second_stage(problem, from, count, second);
     for (int r = 0; r < count; r++) {
-        StageCount *stage = second[r] ? &census->second : &census->first;
+        StageCount *stage = second[r] ? &dimensions->second : &dimensions->first;
         stage->rows++;
         count_sides(wdro_row_interval(problem, from + r), &stage->row_sides);
     }
@@ -134,7 +135,7 @@ static void count_row_window(const wdro_problem *problem, int from, int count, C
             continue;
         }
         bool in_second = second[term->row - from];
-        StageCount *stage = in_second ? &census->second : &census->first;
+        StageCount *stage = in_second ? &dimensions->second : &dimensions->first;
         SideCount unused = {0};
         int sides = count_sides(wdro_row_interval(problem, term->row), &unused);
         if (term->variable >= problem->first) {
@@ -143,46 +144,47 @@ static void count_row_window(const wdro_problem *problem, int from, int count, C
         } else if (term->variable != WDRO_NONE) {
             stage->x_terms++;
             stage->x_entries += sides;
-            census->shift_terms += in_second;
+            dimensions->rhs_terms += in_second;
         } else {
-            census->shift_terms += term->parameter != WDRO_NONE;
+            dimensions->rhs_terms += term->parameter != WDRO_NONE;
         }
     }
 }
 
 /* Backwards, so that the first term of each kind is the one remembered. */
-static void count_uncertain_terms(const wdro_problem *problem, Census *census) {
+static void count_uncertain_terms(const wdro_problem *problem, Dimensions *dimensions) {
     for (int t = problem->term_count - 1; t >= 0; t--) {
         const wdro_term *term = &problem->terms[t];
         if (term->parameter == WDRO_NONE || term->value == 0) {
             continue;
         }
-        census->uncertain_slopes |= term->variable != WDRO_NONE;
-        census->objective_terms += term->row == WDRO_OBJECTIVE;
+        dimensions->uncertain_slopes |= term->variable != WDRO_NONE;
+        dimensions->objective_terms += term->row == WDRO_OBJECTIVE;
         if (term->row != WDRO_OBJECTIVE) {
-            census->uncertain_row_term = t;
+            dimensions->uncertain_row_term = t;
         } else if (term->variable >= problem->first) {
-            census->uncertain_cost_term = t;
-            census->cost_terms++;
+            dimensions->uncertain_cost_term = t;
+            dimensions->cost_terms++;
         } else {
-            census->shift_terms++;
+            dimensions->rhs_terms++;
         }
     }
 }
 
-wdro_error wdro_take_census(const wdro_problem *problem, Census *census, wdro_fault *fault) {
+wdro_error wdro_measure_problem(const wdro_problem *problem, Dimensions *dimensions,
+                                wdro_fault *fault) {
     wdro_error error = check_problem(problem, fault);
     if (error) {
         return error;
     }
-    *census = (Census){.uncertain_row_term = WDRO_NONE, .uncertain_cost_term = WDRO_NONE};
-    for (int from = 0; from < problem->rows; from += CENSUS_WINDOW) {
-        count_row_window(problem, from, wdro_min_int(CENSUS_WINDOW, problem->rows - from), census);
+    *dimensions = (Dimensions){.uncertain_row_term = WDRO_NONE, .uncertain_cost_term = WDRO_NONE};
+    for (int from = 0; from < problem->rows; from += ROW_WINDOW) {
+        count_row_window(problem, from, wdro_min_int(ROW_WINDOW, problem->rows - from), dimensions);
     }
     for (int j = 0; j < problem->first + problem->second; j++) {
-        StageCount *stage = j < problem->first ? &census->first : &census->second;
+        StageCount *stage = j < problem->first ? &dimensions->first : &dimensions->second;
         count_sides(wdro_variable_interval(problem, j), &stage->variable_sides);
     }
-    count_uncertain_terms(problem, census);
+    count_uncertain_terms(problem, dimensions);
     return WDRO_OK;
 }

@@ -23,15 +23,16 @@ typedef struct {
 
 typedef struct {
     StageCount first, second;
-    int shift_terms;     /* of the shift g(x, xi) in model.h */
+    int rhs_terms;       /* of the right-hand side g(x, xi) in two_stage.h */
     int objective_terms; /* those with a parameter */
     int cost_terms;      /* those with a parameter and a y */
     /* The first term of each kind, or WDRO_NONE. */
     int uncertain_row_term, uncertain_cost_term;
     bool uncertain_slopes; /* some parameter multiplies a variable */
-} Census;
+} Dimensions;
 
-wdro_error wdro_take_census(const wdro_problem *problem, Census *census, wdro_fault *fault);
+wdro_error wdro_measure_problem(const wdro_problem *problem, Dimensions *dimensions,
+                                wdro_fault *fault);
 
 /* second[r - from] tells whether row r is in the second stage, for `count` rows. */
 void wdro_mark_second_stage(const wdro_problem *problem, int from, int count, bool *second);

@@ -1,39 +1,39 @@
-/* An answer's life from empty to reported. */
+/* A solution's life from empty to reported. */
 #include "robust/problem/instance.h"
 
-void wdro_answer_carve(Answer *answer, Arena *arena, const wdro_problem *problem) {
-    *answer = (Answer){0};
-    answer->point = WDRO_TAKE(arena, double, problem->first + 2);
-    answer->rows = WDRO_TAKE(arena, bool, problem->rows);
-    answer->direction = WDRO_TAKE(arena, double, problem->first + problem->second);
+void wdro_solution_carve(Solution *solution, Arena *arena, const wdro_problem *problem) {
+    *solution = (Solution){0};
+    solution->point = WDRO_TAKE(arena, double, problem->first + 2);
+    solution->rows = WDRO_TAKE(arena, bool, problem->rows);
+    solution->direction = WDRO_TAKE(arena, double, problem->first + problem->second);
 }
 
-void wdro_answer_clear(Answer *answer, const Model *model) {
-    answer->status = WDRO_LIMIT;
-    answer->lower = -WDRO_INFINITY;
-    answer->upper = WDRO_INFINITY;
-    answer->objective = NAN;
-    answer->decided = false;
-    answer->iterations = answer->extreme_points = 0;
-    answer->cause = WDRO_CAUSE_NONE;
-    answer->sample = answer->parameter = answer->variable = WDRO_NONE;
+void wdro_solution_clear(Solution *solution, const TwoStageLp *model) {
+    solution->status = WDRO_LIMIT;
+    solution->lower = -WDRO_INFINITY;
+    solution->upper = WDRO_INFINITY;
+    solution->objective = NAN;
+    solution->decided = false;
+    solution->iterations = solution->extreme_points = 0;
+    solution->cause = WDRO_CAUSE_NONE;
+    solution->sample = solution->parameter = solution->variable = WDRO_NONE;
     for (int r = 0; r < model->rows + model->first_rows; r++) {
-        answer->rows[r] = false;
+        solution->rows[r] = false;
     }
-    wdro_fill(model->first + model->second, 0, answer->direction);
+    wdro_fill(model->first + model->second, 0, solution->direction);
 }
 
-wdro_progress wdro_answer_bounds(const Answer *answer, const Model *model) {
+wdro_progress wdro_solution_bounds(const Solution *solution, const TwoStageLp *model) {
     /* Bounds that have met may cross by rounding. Adding 0 turns -0 into 0. */
-    double lower = wdro_min(answer->lower, answer->upper) * model->units.cost + 0.0;
-    double upper = answer->upper * model->units.cost + 0.0;
-    return (wdro_progress){answer->iterations, wdro_min(lower, upper), wdro_max(lower, upper)};
+    double lower = wdro_min(solution->lower, solution->upper) * model->scaling.cost + 0.0;
+    double upper = solution->upper * model->scaling.cost + 0.0;
+    return (wdro_progress){solution->iterations, wdro_min(lower, upper), wdro_max(lower, upper)};
 }
 
-void wdro_report_progress(const Instance *instance, const Answer *answer) {
+void wdro_report_progress(const Instance *instance, const Solution *solution) {
     const wdro_monitor *monitor = &instance->settings.monitor;
-    if (monitor->progress && !answer->silent) {
-        wdro_progress progress = wdro_answer_bounds(answer, &instance->model);
+    if (monitor->progress && !solution->silent) {
+        wdro_progress progress = wdro_solution_bounds(solution, &instance->model);
         monitor->progress(monitor->context, &progress);
     }
 }

@@ -10,7 +10,7 @@ typedef struct {
     double *values;    /* [parameters * capacity] one parameter after another, for vector loads */
     double *weights;   /* [capacity] with sum 1 */
     int *sources;      /* [capacity] each sample's index among the caller's */
-    double *mean;      /* [parameters + 1] as a sample (model.h) */
+    double *mean;      /* [parameters + 1] as a sample (two_stage.h) */
     double *deviation; /* [parameters] the standard deviation, with divisor N */
 } SampleSet;
 

@@ -15,41 +15,41 @@
 #include "base/vector.h"
 #include "robust/problem/dimensions.h"
 
-enum { UNITS_MAX_SWEEPS = 40 };
+enum { SCALING_MAX_SWEEPS = 40 };
 /* Uncertain coefficients are mostly perturbations, and bounds are often far from tight: both have a
  * say only where nothing else does. */
-#define UNITS_WEAK_WEIGHT 0.02
+#define SCALING_WEAK_WEIGHT 0.02
 /* A limit from here up nearly always means "none", and a constant from here down is rounding. Their
  * say is weaker still, so a problem with no others is still scaled by them. */
-#define UNITS_HUGE_LOG 29.8
-#define UNITS_TINY_LOG (-40)
-#define UNITS_SUSPECT_WEIGHT 1e-4
+#define SCALING_HUGE_LOG 29.8
+#define SCALING_TINY_LOG (-40)
+#define SCALING_SUSPECT_WEIGHT 1e-4
 /* A solution or an objective below this, in the model's units, is made 1. */
-#define UNITS_TOO_SMALL (1.0 / 16)
-#define UNITS_TOO_DEAR 256
+#define SCALING_TOO_SMALL (1.0 / 16)
+#define SCALING_TOO_DEAR 256
 
 typedef enum {
-    VOTE_COEFFICIENT, /* least squares */
-    VOTE_DEMAND,      /* a constant that x = 0 does not meet: it counts as in a median */
-    VOTE_OPTION       /* a limit or a cost, which may never come into play: if huge, it fades */
-} VoteKind;
+    RESIDUAL_COEFFICIENT, /* least squares */
+    RESIDUAL_DEMAND,      /* a constant that x = 0 does not meet: it counts as in a median */
+    RESIDUAL_OPTIONAL     /* a limit or a cost, which may never come into play: if huge, it fades */
+} ResidualKind;
 
 typedef struct {
-    Units *units;
+    Scaling *scaling;
     const wdro_problem *problem;
     bool rows;   /* the units being fitted: rows, or else variables */
     bool robust; /* outliers are reweighted */
-} UnitSweep;
+} ScalingSweep;
 
-void wdro_units_carve(Units *units, Arena *arena, const wdro_problem *problem) {
+void wdro_scaling_carve(Scaling *scaling, Arena *arena, const wdro_problem *problem) {
     int variables = problem->first + problem->second;
-    units->row = WDRO_TAKE(arena, double, problem->rows + 1);
-    units->variable = WDRO_TAKE(arena, double, variables + 1);
-    units->term_logs = WDRO_TAKE(arena, float, problem->term_count);
-    units->demands = WDRO_TAKE(arena, float, problem->rows);
-    units->limits = WDRO_TAKE(arena, float, problem->rows);
-    units->sums = WDRO_TAKE(arena, double, wdro_max_int(problem->rows, variables) + 1);
-    units->masses = WDRO_TAKE(arena, double, wdro_max_int(problem->rows, variables) + 1);
+    scaling->row = WDRO_TAKE(arena, double, problem->rows + 1);
+    scaling->variable = WDRO_TAKE(arena, double, variables + 1);
+    scaling->term_logs = WDRO_TAKE(arena, float, problem->term_count);
+    scaling->demands = WDRO_TAKE(arena, float, problem->rows);
+    scaling->limits = WDRO_TAKE(arena, float, problem->rows);
+    scaling->sums = WDRO_TAKE(arena, double, wdro_max_int(problem->rows, variables) + 1);
+    scaling->weights = WDRO_TAKE(arena, double, wdro_max_int(problem->rows, variables) + 1);
 }
 
 static double term_size(const wdro_term *term, const double *parameter_sizes) {
@@ -68,17 +68,17 @@ static double interval_limit(Interval interval) {
                     interval.upper == 0 ? WDRO_INFINITY : fabs(interval.upper));
 }
 
-/* A logarithm that is not finite casts no vote. */
-static void take_logarithms(Units *units, const wdro_problem *problem,
+/* A logarithm that is not finite is left out of the fit. */
+static void take_logarithms(Scaling *scaling, const wdro_problem *problem,
                             const double *parameter_sizes) {
-    double *constants = units->sums;
-    double *uncertain = units->masses;
+    double *constants = scaling->sums;
+    double *uncertain = scaling->weights;
     wdro_fill(problem->rows, 0, constants);
     wdro_fill(problem->rows, 0, uncertain);
     for (int t = 0; t < problem->term_count; t++) {
         const wdro_term *term = &problem->terms[t];
         double size = term_size(term, parameter_sizes);
-        units->term_logs[t] = (float)log2(term->variable == WDRO_NONE ? 0 : size);
+        scaling->term_logs[t] = (float)log2(term->variable == WDRO_NONE ? 0 : size);
         if (term->variable == WDRO_NONE && term->row != WDRO_OBJECTIVE) {
             constants[term->row] += term->parameter == WDRO_NONE ? term->value : 0;
             uncertain[term->row] += term->parameter == WDRO_NONE ? 0 : size;
@@ -87,80 +87,82 @@ static void take_logarithms(Units *units, const wdro_problem *problem,
     for (int r = 0; r < problem->rows; r++) {
         Interval sides = wdro_row_interval(problem, r);
         sides = (Interval){sides.lower - constants[r], sides.upper - constants[r]};
-        units->demands[r] = (float)log2(interval_demand(sides) + uncertain[r]);
-        units->limits[r] = (float)log2(interval_demand(sides) > 0 ? 0 : interval_limit(sides));
+        scaling->demands[r] = (float)log2(interval_demand(sides) + uncertain[r]);
+        scaling->limits[r] = (float)log2(interval_demand(sides) > 0 ? 0 : interval_limit(sides));
     }
 }
 
 /* `scaled` is the logarithm of a number in the present units, and `index` one of those units, which
  * enters it with this sign. */
-static void cast_vote(const UnitSweep *sweep, int index, double sign, double scaled, VoteKind kind,
-                      double weight) {
+static void add_residual(const ScalingSweep *sweep, int index, double sign, double scaled,
+                         ResidualKind kind, double weight) {
     if (!isfinite(scaled)) {
         return;
     }
-    if (sweep->robust && kind != VOTE_COEFFICIENT && fabs(scaled) > 2) {
-        weight *= 2 / fabs(scaled) * (kind == VOTE_OPTION && scaled > 0 ? 10 / (8 + scaled) : 1);
+    if (sweep->robust && kind != RESIDUAL_COEFFICIENT && fabs(scaled) > 2) {
+        weight *=
+            2 / fabs(scaled) * (kind == RESIDUAL_OPTIONAL && scaled > 0 ? 10 / (8 + scaled) : 1);
     }
-    sweep->units->sums[index] -= weight * sign * scaled;
-    sweep->units->masses[index] += weight;
+    sweep->scaling->sums[index] -= weight * sign * scaled;
+    sweep->scaling->weights[index] += weight;
 }
 
-static void vote_on_entry(const UnitSweep *sweep, int r, int j, double logarithm, VoteKind kind,
-                          double weight) {
-    double scaled = logarithm + sweep->units->variable[j] - sweep->units->row[r];
-    cast_vote(sweep, sweep->rows ? r : j, sweep->rows ? -1 : 1, scaled, kind, weight);
+static void add_entry_residual(const ScalingSweep *sweep, int r, int j, double logarithm,
+                               ResidualKind kind, double weight) {
+    double scaled = logarithm + sweep->scaling->variable[j] - sweep->scaling->row[r];
+    add_residual(sweep, sweep->rows ? r : j, sweep->rows ? -1 : 1, scaled, kind, weight);
 }
 
-static double credibility(double logarithm, VoteKind kind) {
+static double outlier_weight(double logarithm, ResidualKind kind) {
     bool suspect =
-        logarithm < UNITS_TINY_LOG || (kind == VOTE_OPTION && logarithm > UNITS_HUGE_LOG);
-    return suspect ? UNITS_SUSPECT_WEIGHT : 1;
+        logarithm < SCALING_TINY_LOG || (kind == RESIDUAL_OPTIONAL && logarithm > SCALING_HUGE_LOG);
+    return suspect ? SCALING_SUSPECT_WEIGHT : 1;
 }
 
-static void collect_votes(const UnitSweep *sweep) {
+static void collect_residuals(const ScalingSweep *sweep) {
     const wdro_problem *problem = sweep->problem;
-    const Units *units = sweep->units;
+    const Scaling *scaling = sweep->scaling;
     int one = problem->first + problem->second;
     for (int t = 0; t < problem->term_count; t++) {
         const wdro_term *term = &problem->terms[t];
         bool cost = term->row == WDRO_OBJECTIVE;
         if (term->variable != WDRO_NONE) {
-            vote_on_entry(sweep, cost ? problem->rows : term->row, term->variable,
-                          units->term_logs[t], cost ? VOTE_OPTION : VOTE_COEFFICIENT,
-                          term->parameter == WDRO_NONE ? 1 : UNITS_WEAK_WEIGHT);
+            add_entry_residual(sweep, cost ? problem->rows : term->row, term->variable,
+                               scaling->term_logs[t],
+                               cost ? RESIDUAL_OPTIONAL : RESIDUAL_COEFFICIENT,
+                               term->parameter == WDRO_NONE ? 1 : SCALING_WEAK_WEIGHT);
         }
     }
     for (int r = 0; r < problem->rows; r++) {
-        vote_on_entry(sweep, r, one, units->demands[r], VOTE_DEMAND,
-                      credibility(units->demands[r], VOTE_DEMAND));
-        vote_on_entry(sweep, r, one, units->limits[r], VOTE_OPTION,
-                      credibility(units->limits[r], VOTE_OPTION));
+        add_entry_residual(sweep, r, one, scaling->demands[r], RESIDUAL_DEMAND,
+                           outlier_weight(scaling->demands[r], RESIDUAL_DEMAND));
+        add_entry_residual(sweep, r, one, scaling->limits[r], RESIDUAL_OPTIONAL,
+                           outlier_weight(scaling->limits[r], RESIDUAL_OPTIONAL));
     }
     for (int j = 0; j < one && !sweep->rows; j++) {
         double limit = log2(interval_limit(wdro_variable_interval(problem, j)));
-        double scaled = limit + units->variable[one] - units->variable[j];
-        double weight = UNITS_WEAK_WEIGHT * credibility(limit, VOTE_OPTION);
-        cast_vote(sweep, j, -1, scaled, VOTE_OPTION, weight);
-        cast_vote(sweep, one, 1, scaled, VOTE_OPTION, weight);
+        double scaled = limit + scaling->variable[one] - scaling->variable[j];
+        double weight = SCALING_WEAK_WEIGHT * outlier_weight(limit, RESIDUAL_OPTIONAL);
+        add_residual(sweep, j, -1, scaled, RESIDUAL_OPTIONAL, weight);
+        add_residual(sweep, one, 1, scaled, RESIDUAL_OPTIONAL, weight);
     }
 }
 
 /* Moves the logarithms of all row units, or of all variable units, to their best values given the
  * others. Returns the largest change. */
-static double sweep_units(UnitSweep sweep) {
-    Units *units = sweep.units;
+static double sweep_units(ScalingSweep sweep) {
+    Scaling *scaling = sweep.scaling;
     int one = sweep.problem->first + sweep.problem->second;
     int count = (sweep.rows ? sweep.problem->rows : one) + 1;
-    double *logs = sweep.rows ? units->row : units->variable;
-    wdro_fill(count, 0, units->sums);
-    wdro_fill(count, 0, units->masses);
-    collect_votes(&sweep);
+    double *logs = sweep.rows ? scaling->row : scaling->variable;
+    wdro_fill(count, 0, scaling->sums);
+    wdro_fill(count, 0, scaling->weights);
+    collect_residuals(&sweep);
     double largest = 0;
     for (int i = 0; i < count; i++) {
         /* What has no coefficient keeps the problem's own unit. */
-        double change = units->masses[i] > 0 ? units->sums[i] / units->masses[i]
-                                             : units->variable[one] - logs[i];
+        double change = scaling->weights[i] > 0 ? scaling->sums[i] / scaling->weights[i]
+                                                : scaling->variable[one] - logs[i];
         largest = wdro_max(largest, fabs(change));
         logs[i] += change;
     }
@@ -168,19 +170,19 @@ static double sweep_units(UnitSweep sweep) {
 }
 
 /* Feasibility tolerances are per row, so each row's largest coefficient is made 1. */
-static void level_rows(Units *units, const wdro_problem *problem) {
-    wdro_fill(problem->rows, -WDRO_INFINITY, units->sums);
+static void normalize_rows(Scaling *scaling, const wdro_problem *problem) {
+    wdro_fill(problem->rows, -WDRO_INFINITY, scaling->sums);
     for (int t = 0; t < problem->term_count; t++) {
         const wdro_term *term = &problem->terms[t];
         if (term->row != WDRO_OBJECTIVE && term->variable != WDRO_NONE) {
-            double size = units->term_logs[t] + units->variable[term->variable];
-            units->sums[term->row] = wdro_max(units->sums[term->row], size);
+            double size = scaling->term_logs[t] + scaling->variable[term->variable];
+            scaling->sums[term->row] = wdro_max(scaling->sums[term->row], size);
         }
     }
     for (int r = 0; r < problem->rows; r++) {
-        units->row[r] = isfinite(units->sums[r]) ? units->sums[r] : units->row[r];
+        scaling->row[r] = isfinite(scaling->sums[r]) ? scaling->sums[r] : scaling->row[r];
         /* A row without a variable demands nothing of the solution. */
-        units->demands[r] = isfinite(units->sums[r]) ? units->demands[r] : -INFINITY;
+        scaling->demands[r] = isfinite(scaling->sums[r]) ? scaling->demands[r] : -INFINITY;
     }
 }
 
@@ -194,52 +196,54 @@ static void logs_to_units(int count, double *logs, double origin) {
     }
 }
 
-void wdro_choose_units(Units *units, const wdro_problem *problem, const double *parameter_sizes) {
+void wdro_choose_scaling(Scaling *scaling, const wdro_problem *problem,
+                         const double *parameter_sizes) {
     int one = problem->first + problem->second;
-    take_logarithms(units, problem, parameter_sizes);
-    wdro_fill(problem->rows + 1, 0, units->row);
-    wdro_fill(one + 1, 0, units->variable);
+    take_logarithms(scaling, problem, parameter_sizes);
+    wdro_fill(problem->rows + 1, 0, scaling->row);
+    wdro_fill(one + 1, 0, scaling->variable);
     for (int robust = 0; robust < 2; robust++) {
-        for (int sweep = 0; sweep < UNITS_MAX_SWEEPS; sweep++) {
-            sweep_units((UnitSweep){units, problem, true, robust});
-            if (sweep_units((UnitSweep){units, problem, false, robust}) < 0.05) {
+        for (int sweep = 0; sweep < SCALING_MAX_SWEEPS; sweep++) {
+            sweep_units((ScalingSweep){scaling, problem, true, robust});
+            if (sweep_units((ScalingSweep){scaling, problem, false, robust}) < 0.05) {
                 break;
             }
         }
     }
-    level_rows(units, problem);
-    double origin = units->variable[one];
-    logs_to_units(problem->rows + 1, units->row, origin);
-    logs_to_units(one + 1, units->variable, origin);
-    units->cost = problem->maximize ? -units->row[problem->rows] : units->row[problem->rows];
+    normalize_rows(scaling, problem);
+    double origin = scaling->variable[one];
+    logs_to_units(problem->rows + 1, scaling->row, origin);
+    logs_to_units(one + 1, scaling->variable, origin);
+    scaling->cost = problem->maximize ? -scaling->row[problem->rows] : scaling->row[problem->rows];
 }
 
 static double shrinking_factor(double size) {
-    return size > 0 && size < UNITS_TOO_SMALL ? power_of_two(log2(size)) : 1;
+    return size > 0 && size < SCALING_TOO_SMALL ? power_of_two(log2(size)) : 1;
 }
 
-bool wdro_refine_units(Units *units, const wdro_problem *problem, const double *parameter_sizes,
-                       const double *solution) {
+bool wdro_refine_scaling(Scaling *scaling, const wdro_problem *problem,
+                         const double *parameter_sizes, const double *solution) {
     int variables = problem->first + problem->second;
     double size = wdro_max_abs(variables, solution);
     for (int r = 0; r < problem->rows; r++) { /* a parameter's mean may be small by chance */
-        size = wdro_max(size, exp2((double)units->demands[r]) / units->row[r]);
+        size = wdro_max(size, exp2((double)scaling->demands[r]) / scaling->row[r]);
     }
     double cost = 0;
     for (int t = 0; t < problem->term_count; t++) {
         const wdro_term *term = &problem->terms[t];
         if (term->row == WDRO_OBJECTIVE && term->variable != WDRO_NONE &&
             fabs(solution[term->variable]) > 1e-9 * size) {
-            cost += term_size(term, parameter_sizes) * units->variable[term->variable] *
+            cost += term_size(term, parameter_sizes) * scaling->variable[term->variable] *
                     wdro_max(fabs(solution[term->variable]), size / 64);
         }
     }
     double factor = shrinking_factor(size);
-    double cost_factor = factor * shrinking_factor(cost / fabs(factor * units->cost));
-    double price = size > 0 ? cost / (size * fabs(units->cost)) : 0; /* of the variables in use */
-    cost_factor *= price > UNITS_TOO_DEAR ? power_of_two(log2(price / UNITS_TOO_DEAR)) : 1;
-    wdro_scale(problem->rows, factor, units->row);
-    wdro_scale(variables, factor, units->variable);
-    units->cost *= cost_factor;
+    double cost_factor = factor * shrinking_factor(cost / fabs(factor * scaling->cost));
+    double lambda =
+        size > 0 ? cost / (size * fabs(scaling->cost)) : 0; /* of the variables in use */
+    cost_factor *= lambda > SCALING_TOO_DEAR ? power_of_two(log2(lambda / SCALING_TOO_DEAR)) : 1;
+    wdro_scale(problem->rows, factor, scaling->row);
+    wdro_scale(variables, factor, scaling->variable);
+    scaling->cost *= cost_factor;
     return factor != 1 || cost_factor != 1;
 }

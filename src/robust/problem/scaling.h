@@ -13,17 +13,18 @@ typedef struct {
     double cost;             /* the objective's unit; negative under `maximize` */
     float *term_logs;        /* [term_count] the logarithms of the coefficients, */
     float *demands, *limits; /* [rows] and of the constants that x = 0 misses, and meets */
-    double *sums, *masses;   /* scratch, for the longer of `row` and `variable` */
-} Units;
+    double *sums, *weights;  /* scratch, for the longer of `row` and `variable` */
+} Scaling;
 
-void wdro_units_carve(Units *units, Arena *arena, const wdro_problem *problem);
+void wdro_scaling_carve(Scaling *scaling, Arena *arena, const wdro_problem *problem);
 
 /* parameter_sizes[parameters] are typical magnitudes, all positive. */
-void wdro_choose_units(Units *units, const wdro_problem *problem, const double *parameter_sizes);
+void wdro_choose_scaling(Scaling *scaling, const wdro_problem *problem,
+                         const double *parameter_sizes);
 
 /* Tolerances are absolute, so a solution or an objective that is small in these units would be
  * coarse. Given a typical (x, y) in them, this corrects that, and returns whether it had to. */
-bool wdro_refine_units(Units *units, const wdro_problem *problem, const double *parameter_sizes,
-                       const double *solution);
+bool wdro_refine_scaling(Scaling *scaling, const wdro_problem *problem,
+                         const double *parameter_sizes, const double *solution);
 
 #endif

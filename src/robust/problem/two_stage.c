@@ -3,65 +3,68 @@
 
 #include "base/vector.h"
 
-void wdro_model_carve(Model *model, Arena *arena, const wdro_problem *problem,
-                      const Census *census) {
+void wdro_two_stage_carve(TwoStageLp *model, Arena *arena, const wdro_problem *problem,
+                          const Dimensions *dimensions) {
     int variables = problem->first + problem->second;
-    *model = (Model){.first = problem->first,
-                     .second = problem->second,
-                     .parameters = problem->parameters,
-                     .rows = census->second.rows,
-                     .first_rows = census->first.rows};
-    wdro_units_carve(&model->units, arena, problem);
+    *model = (TwoStageLp){.first = problem->first,
+                          .second = problem->second,
+                          .parameters = problem->parameters,
+                          .rows = dimensions->second.rows,
+                          .first_rows = dimensions->first.rows};
+    wdro_scaling_carve(&model->scaling, arena, problem);
     model->position = WDRO_TAKE(arena, int, problem->rows);
     model->row_lower = WDRO_TAKE(arena, double, problem->rows);
     model->row_upper = WDRO_TAKE(arena, double, problem->rows);
     model->lower = WDRO_TAKE(arena, double, variables);
     model->upper = WDRO_TAKE(arena, double, variables);
     model->cost = WDRO_TAKE(arena, double, variables);
-    model->first_entries = WDRO_TAKE(arena, wdro_entry, census->first.x_terms);
-    model->recourse_entries = WDRO_TAKE(arena, wdro_entry, census->second.y_terms);
-    model->cost_terms = WDRO_TAKE(arena, Monomial, census->cost_terms);
-    model->shift_start = WDRO_TAKE(arena, int, model->rows + 3);
-    model->shift = WDRO_TAKE(arena, Monomial, census->shift_terms);
+    model->first_entries = WDRO_TAKE(arena, wdro_entry, dimensions->first.x_terms);
+    model->recourse_entries = WDRO_TAKE(arena, wdro_entry, dimensions->second.y_terms);
+    model->cost_terms = WDRO_TAKE(arena, Monomial, dimensions->cost_terms);
+    model->rhs_start = WDRO_TAKE(arena, int, model->rows + 3);
+    model->rhs = WDRO_TAKE(arena, Monomial, dimensions->rhs_terms);
     model->is_second = WDRO_TAKE(arena, bool, problem->rows);
 }
 
-static double bound_in_view(double bound, double unit, View view) {
-    return view == VIEW_RECESSION && isfinite(bound) ? 0 : bound / unit;
+static double scaled_bound(double bound, double unit, AuxiliaryProblem auxiliary) {
+    return auxiliary == PROBLEM_RECESSION && isfinite(bound) ? 0 : bound / unit;
 }
 
-static void compile_bounds(Model *model, const wdro_problem *problem, View view) {
+static void compile_bounds(TwoStageLp *model, const wdro_problem *problem,
+                           AuxiliaryProblem auxiliary) {
     int next_second = 0;
     int next_first = model->rows;
     wdro_mark_second_stage(problem, 0, problem->rows, model->is_second);
     for (int r = 0; r < problem->rows; r++) {
         Interval row = wdro_row_interval(problem, r);
         int at = model->position[r] = model->is_second[r] ? next_second++ : next_first++;
-        model->row_lower[at] = bound_in_view(row.lower, model->units.row[r], view);
-        model->row_upper[at] = bound_in_view(row.upper, model->units.row[r], view);
+        model->row_lower[at] = scaled_bound(row.lower, model->scaling.row[r], auxiliary);
+        model->row_upper[at] = scaled_bound(row.upper, model->scaling.row[r], auxiliary);
     }
     for (int j = 0; j < model->first + model->second; j++) {
         Interval bounds = wdro_variable_interval(problem, j);
-        double reach = view == VIEW_RECESSION && j < model->first ? 1 : WDRO_INFINITY;
-        double unit = model->units.variable[j];
-        model->lower[j] = wdro_max(bound_in_view(bounds.lower, unit, view), -reach);
-        model->upper[j] = wdro_min(bound_in_view(bounds.upper, unit, view), reach);
+        double reach = auxiliary == PROBLEM_RECESSION && j < model->first ? 1 : WDRO_INFINITY;
+        double unit = model->scaling.variable[j];
+        model->lower[j] = wdro_max(scaled_bound(bounds.lower, unit, auxiliary), -reach);
+        model->upper[j] = wdro_min(scaled_bound(bounds.upper, unit, auxiliary), reach);
     }
 }
 
-/* The term's value in the model; 0 if the view leaves it out. */
-static double scaled_value(const Model *model, const wdro_term *term, View view) {
+/* The term's value in the model; 0 if the auxiliary problem leaves it out. */
+static double scaled_value(const TwoStageLp *model, const wdro_term *term,
+                           AuxiliaryProblem auxiliary) {
     bool constant = term->variable == WDRO_NONE;
     bool objective = term->row == WDRO_OBJECTIVE;
-    if ((view == VIEW_RECESSION && constant) || (view == VIEW_FEASIBILITY && objective)) {
+    if ((auxiliary == PROBLEM_RECESSION && constant) ||
+        (auxiliary == PROBLEM_FEASIBILITY && objective)) {
         return 0;
     }
-    return term->value * (constant ? 1 : model->units.variable[term->variable]) /
-           (objective ? model->units.cost : model->units.row[term->row]);
+    return term->value * (constant ? 1 : model->scaling.variable[term->variable]) /
+           (objective ? model->scaling.cost : model->scaling.row[term->row]);
 }
 
 /* The entry of g that a nonzero term belongs to, or WDRO_NONE. */
-static int shift_row_of(const Model *model, const wdro_term *term) {
+static int rhs_row_of(const TwoStageLp *model, const wdro_term *term) {
     bool certain = term->parameter == WDRO_NONE;
     if (term->variable >= model->first || (certain && term->variable == WDRO_NONE)) {
         return WDRO_NONE;
@@ -72,7 +75,7 @@ static int shift_row_of(const Model *model, const wdro_term *term) {
     return model->is_second[term->row] ? model->position[term->row] : WDRO_NONE;
 }
 
-static void place_objective_term(Model *model, const wdro_term *term, double value) {
+static void place_objective_term(TwoStageLp *model, const wdro_term *term, double value) {
     if (term->variable == WDRO_NONE) {
         model->constant += value;
     } else if (term->parameter == WDRO_NONE) {
@@ -83,7 +86,7 @@ static void place_objective_term(Model *model, const wdro_term *term, double val
     }
 }
 
-static void place_row_term(Model *model, const wdro_term *term, double value) {
+static void place_row_term(TwoStageLp *model, const wdro_term *term, double value) {
     int row = model->position[term->row];
     if (term->variable == WDRO_NONE) {
         model->row_lower[row] -= value;
@@ -97,37 +100,39 @@ static void place_row_term(Model *model, const wdro_term *term, double value) {
     }
 }
 
-/* A counting sort: afterwards shift_start[r + 1] is where g_r's first term goes. */
-static void reserve_shift_rows(Model *model, const wdro_problem *problem, View view) {
+/* A counting sort: afterwards rhs_start[r + 1] is where g_r's first term goes. */
+static void reserve_rhs_rows(TwoStageLp *model, const wdro_problem *problem,
+                             AuxiliaryProblem auxiliary) {
     for (int r = 0; r < model->rows + 3; r++) {
-        model->shift_start[r] = 0;
+        model->rhs_start[r] = 0;
     }
     for (int t = 0; t < problem->term_count; t++) {
-        int row = shift_row_of(model, &problem->terms[t]);
-        if (row != WDRO_NONE && scaled_value(model, &problem->terms[t], view) != 0) {
-            model->shift_start[row + 2]++;
+        int row = rhs_row_of(model, &problem->terms[t]);
+        if (row != WDRO_NONE && scaled_value(model, &problem->terms[t], auxiliary) != 0) {
+            model->rhs_start[row + 2]++;
         }
     }
     for (int r = 2; r < model->rows + 3; r++) {
-        model->shift_start[r] += model->shift_start[r - 1];
+        model->rhs_start[r] += model->rhs_start[r - 1];
     }
 }
 
-void wdro_model_compile(Model *model, const wdro_problem *problem, View view) {
-    compile_bounds(model, problem, view);
-    reserve_shift_rows(model, problem, view);
+void wdro_two_stage_compile(TwoStageLp *model, const wdro_problem *problem,
+                            AuxiliaryProblem auxiliary) {
+    compile_bounds(model, problem, auxiliary);
+    reserve_rhs_rows(model, problem, auxiliary);
     wdro_fill(model->first + model->second, 0, model->cost);
     model->constant = 0;
     model->first_entry_count = model->recourse_entry_count = model->cost_term_count = 0;
     for (int t = 0; t < problem->term_count; t++) {
         const wdro_term *term = &problem->terms[t];
-        double value = scaled_value(model, term, view);
+        double value = scaled_value(model, term, auxiliary);
         if (value == 0) {
             continue;
         }
-        int row = shift_row_of(model, term);
+        int row = rhs_row_of(model, term);
         if (row != WDRO_NONE) {
-            model->shift[model->shift_start[row + 1]++] =
+            model->rhs[model->rhs_start[row + 1]++] =
                 (Monomial){term->variable == WDRO_NONE ? model->first + 1 : term->variable,
                            term->parameter == WDRO_NONE ? model->parameters : term->parameter,
                            row == model->rows ? value : -value};
@@ -139,35 +144,36 @@ void wdro_model_compile(Model *model, const wdro_problem *problem, View view) {
     }
 }
 
-double wdro_first_stage_cost(const Model *model, const double *point) {
+double wdro_first_stage_cost(const TwoStageLp *model, const double *point) {
     return model->constant + wdro_dot(model->first, model->cost, point);
 }
 
-void wdro_shift_map(const Model *model, const double *point, double *map) {
+void wdro_rhs_map(const TwoStageLp *model, const double *point, double *map) {
     for (int r = 0; r <= model->rows; r++) {
         double *row = map + wdro_at(r, model->parameters + 1);
         wdro_fill(model->parameters + 1, 0, row);
-        for (int t = model->shift_start[r]; t < model->shift_start[r + 1]; t++) {
-            double term = model->shift[t].value * point[model->shift[t].variable];
-            double sum = row[model->shift[t].parameter] + term;
+        for (int t = model->rhs_start[r]; t < model->rhs_start[r + 1]; t++) {
+            double term = model->rhs[t].value * point[model->rhs[t].variable];
+            double sum = row[model->rhs[t].parameter] + term;
             /* What is left of a cancellation is rounding, and must not pass for a slope. */
-            row[model->shift[t].parameter] = fabs(sum) > 1e-14 * fabs(term) ? sum : 0;
+            row[model->rhs[t].parameter] = fabs(sum) > 1e-14 * fabs(term) ? sum : 0;
         }
     }
 }
 
-void wdro_add_shift(const Model *model, int row, double factor, const double *sample, double *cut) {
-    for (int t = model->shift_start[row]; t < model->shift_start[row + 1]; t++) {
-        const Monomial *term = &model->shift[t];
+void wdro_add_rhs(const TwoStageLp *model, int row, double factor, const double *sample,
+                  double *cut) {
+    for (int t = model->rhs_start[row]; t < model->rhs_start[row + 1]; t++) {
+        const Monomial *term = &model->rhs[t];
         cut[term->variable] += factor * term->value * sample[term->parameter];
     }
 }
 
-void wdro_dual_shift(const Model *model, const double *dual, const double *sample, double *cut) {
+void wdro_dual_rhs(const TwoStageLp *model, const double *dual, const double *sample, double *cut) {
     wdro_fill(wdro_point_size(model), 0, cut);
     for (int r = 0; r <= model->rows; r++) {
         if (dual[r] != 0) {
-            wdro_add_shift(model, r, dual[r], sample, cut);
+            wdro_add_rhs(model, r, dual[r], sample, cut);
         }
     }
 }
@@ -181,7 +187,8 @@ static double bound_worth(double multiplier, double lower, double upper) {
                : 0;
 }
 
-static const double *reduce_costs(const Model *model, const double *dual, double *reduced_costs) {
+static const double *reduce_costs(const TwoStageLp *model, const double *dual,
+                                  double *reduced_costs) {
     for (int j = 0; j < model->second; j++) {
         reduced_costs[j] = dual[model->rows] * model->cost[model->first + j];
     }
@@ -192,7 +199,7 @@ static const double *reduce_costs(const Model *model, const double *dual, double
     return reduced_costs;
 }
 
-double wdro_dual_offset(const Model *model, const double *dual, double *scratch) {
+double wdro_dual_offset(const TwoStageLp *model, const double *dual, double *scratch) {
     const double *reduced_costs = reduce_costs(model, dual, scratch);
     double offset = 0;
     for (int r = 0; r < model->rows; r++) {
@@ -209,7 +216,7 @@ static double unsupported_part(double multiplier, double lower, double upper) {
     return isfinite(multiplier > 0 ? lower : upper) ? 0 : fabs(multiplier);
 }
 
-double wdro_dual_defect(const Model *model, const double *dual, double *scratch) {
+double wdro_dual_defect(const TwoStageLp *model, const double *dual, double *scratch) {
     const double *reduced_costs = reduce_costs(model, dual, scratch);
     double defect = 0;
     for (int r = 0; r < model->rows; r++) {
@@ -223,7 +230,7 @@ double wdro_dual_defect(const Model *model, const double *dual, double *scratch)
     return defect;
 }
 
-void wdro_recourse_costs(const Model *model, const double *sample, double *cost) {
+void wdro_recourse_costs(const TwoStageLp *model, const double *sample, double *cost) {
     wdro_copy(model->second, model->cost + model->first, cost);
     for (int t = 0; t < model->cost_term_count; t++) {
         const Monomial *term = &model->cost_terms[t];

@@ -3,8 +3,8 @@
  *     minimize   c'x + constant + E [ g_m(x, xi) + Q(x, xi) ]   over the first-stage rows
  *     Q(x, xi) = min { z(xi)'y :  row_lower <= W y - g(x, xi) <= row_upper,  y within its bounds }
  *
- * The shift g is the paper's b(xi) - A(xi) x. It has one more entry, g_m, for the objective's
- * uncertain terms that hold no y.
+ * The right-hand side g is the paper's b(xi) - A(xi) x. It has one more entry, g_m, for the
+ * objective's uncertain terms that hold no y.
  *
  * Three vectors carry a last entry that makes affine maps linear:
  *   a point   (x, lambda, 1), where lambda is the price of transport; a cut is laid out the same;
@@ -16,12 +16,12 @@
 #include "robust/problem/dimensions.h"
 #include "robust/problem/scaling.h"
 
-/* The problem itself, or one of the two relatives that decide why it has no optimum. */
+/* The problem itself, or one of the two auxiliary problems that decide why it has no optimum. */
 typedef enum {
-    VIEW_ORIGINAL,
-    VIEW_FEASIBILITY, /* all costs are 0 */
-    VIEW_RECESSION    /* all constants are 0, and |x| <= 1: the slope towards infinity */
-} View;
+    PROBLEM_ORIGINAL,
+    PROBLEM_FEASIBILITY, /* all costs are 0 */
+    PROBLEM_RECESSION    /* all constants are 0, and |x| <= 1: the slope towards infinity */
+} AuxiliaryProblem;
 
 /* value * point[variable] * sample[parameter]; in a cost term, `variable` counts from y's first. */
 typedef struct {
@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
     int first, second, parameters;
     int rows, first_rows; /* m second-stage rows, numbered before the first-stage ones */
-    Units units;
+    Scaling scaling;
     int *position;                 /* [rows + first_rows] where each of the problem's rows went */
     double *row_lower, *row_upper; /* [rows + first_rows] */
     double *lower, *upper, *cost;  /* [first + second]; c, and z's certain part */
@@ -41,43 +41,45 @@ typedef struct {
     wdro_entry *first_entries;    /* rows count from the first first-stage row */
     wdro_entry *recourse_entries; /* W; columns count from y's first */
     Monomial *cost_terms;         /* z's uncertain part */
-    int *shift_start;             /* [rows + 2] g_r's terms start at shift_start[r] */
-    Monomial *shift;
+    int *rhs_start;               /* [rows + 2] g_r's terms start at rhs_start[r] */
+    Monomial *rhs;
     bool *is_second; /* [rows + first_rows] by the problem's row numbers */
-} Model;
+} TwoStageLp;
 
-void wdro_model_carve(Model *model, Arena *arena, const wdro_problem *problem,
-                      const Census *census);
+void wdro_two_stage_carve(TwoStageLp *model, Arena *arena, const wdro_problem *problem,
+                          const Dimensions *dimensions);
 
 /* Fills the model, in the units that it holds. */
-void wdro_model_compile(Model *model, const wdro_problem *problem, View view);
+void wdro_two_stage_compile(TwoStageLp *model, const wdro_problem *problem,
+                            AuxiliaryProblem auxiliary);
 
-static inline int wdro_point_size(const Model *model) {
+static inline int wdro_point_size(const TwoStageLp *model) {
     return model->first + 2;
 }
 
 /* c'x + constant */
-double wdro_first_stage_cost(const Model *model, const double *point);
+double wdro_first_stage_cost(const TwoStageLp *model, const double *point);
 
 /* map[(rows + 1) * (parameters + 1)], by rows, such that g(x, xi) = map * sample. */
-void wdro_shift_map(const Model *model, const double *point, double *map);
+void wdro_rhs_map(const TwoStageLp *model, const double *point, double *map);
 
 /* cut += the function x -> factor * g_row(x, sample). Since g is linear in the sample, a weighted
  * sum of samples gives the sum of their functions. */
-void wdro_add_shift(const Model *model, int row, double factor, const double *sample, double *cut);
+void wdro_add_rhs(const TwoStageLp *model, int row, double factor, const double *sample,
+                  double *cut);
 
 /* cut = the function x -> dual'g(x, sample) */
-void wdro_dual_shift(const Model *model, const double *dual, const double *sample, double *cut);
+void wdro_dual_rhs(const TwoStageLp *model, const double *dual, const double *sample, double *cut);
 
 /* The rest of the recourse LP's dual objective: Q(x, xi) + g_m >= offset + dual'g(x, xi), and for a
  * ray, feasibility needs 0 >= the same. z must be certain unless the dual is a ray.
  * `scratch` has room for `second` numbers. */
-double wdro_dual_offset(const Model *model, const double *dual, double *scratch);
+double wdro_dual_offset(const TwoStageLp *model, const double *dual, double *scratch);
 
 /* The largest multiplier that presses on an absent bound: 0 if the dual is in P. */
-double wdro_dual_defect(const Model *model, const double *dual, double *scratch);
+double wdro_dual_defect(const TwoStageLp *model, const double *dual, double *scratch);
 
 /* cost[second] = z(xi) */
-void wdro_recourse_costs(const Model *model, const double *sample, double *cost);
+void wdro_recourse_costs(const TwoStageLp *model, const double *sample, double *cost);
 
 #endif

@@ -1,4 +1,4 @@
-/* Counts distinct dual vectors by their signatures. */
+/* Counts distinct dual vectors by their hashes. */
 #ifndef WDRO_ROBUST_RECOURSE_DUAL_HASH_H
 #define WDRO_ROBUST_RECOURSE_DUAL_HASH_H
 
@@ -9,14 +9,14 @@
 typedef struct {
     uint32_t *slots; /* a hash table, in which 0 is empty */
     int capacity, count;
-} Tally;
+} DualHashSet;
 
-/* What one entry adds to a signature. Entries that agree to about six decimals add the same. */
-uint32_t wdro_entry_signature(int row, double value);
-uint32_t wdro_dual_signature(int rows, const double *dual);
+/* What one entry adds to a hash. Entries that agree to about six decimals add the same. */
+uint32_t wdro_entry_hash(int row, double value);
+uint32_t wdro_dual_hash(int rows, const double *dual);
 
-void wdro_tally_carve(Tally *tally, Arena *arena, double most);
-void wdro_tally_clear(Tally *tally);
-void wdro_tally_add(Tally *tally, uint32_t signature);
+void wdro_hash_set_carve(DualHashSet *set, Arena *arena, double most);
+void wdro_hash_set_clear(DualHashSet *set);
+void wdro_hash_set_add(DualHashSet *set, uint32_t hash);
 
 #endif

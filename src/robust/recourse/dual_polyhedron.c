@@ -10,15 +10,15 @@
 enum { DUAL_TABLE_MAX = 32768, DUAL_TABLE_MAX_ON_REQUEST = 1 << 21 };
 enum { DUAL_FEW_DIMENSIONS = 8, DUAL_COUNTABLE_GENERATORS = 50000 };
 enum { DUAL_TABLE_MAX_NUMBERS = 1 << 21, DUAL_TABLE_MAX_NUMBERS_ON_REQUEST = 1 << 25 };
-enum { DUAL_FIRST_HORIZON = 1024 };
+enum { FIRST_ARTIFICIAL_BOUND = 1024 };
 
-static int two_sided_count(const Census *census) {
-    return census->second.row_sides.two_sided + census->second.variable_sides.two_sided;
+static int two_sided_count(const Dimensions *dimensions) {
+    return dimensions->second.row_sides.two_sided + dimensions->second.variable_sides.two_sided;
 }
 
 double wdro_generator_bound(const Instance *instance) {
-    const StageCount *stage = &instance->census.second;
-    int dimension = stage->rows + two_sided_count(&instance->census);
+    const StageCount *stage = &instance->dimensions.second;
+    int dimension = stage->rows + two_sided_count(&instance->dimensions);
     int inequalities = stage->row_sides.sides + stage->variable_sides.sides + 1;
     int tight = wdro_min_int(dimension, inequalities / 2);
     double choices = 1; /* inequalities choose tight */
@@ -39,20 +39,20 @@ static int choose_table_capacity(const Instance *instance, int columns) {
     return (int)wdro_min(wdro_generator_bound(instance), most);
 }
 
-void wdro_dual_set_carve(DualSet *set, Arena *arena, Separator *separator) {
+void wdro_dual_polyhedron_carve(DualPolyhedron *set, Arena *arena, Separator *separator) {
     const Instance *instance = separator->instance;
-    const Model *model = &instance->model;
-    int ranged = instance->census.second.row_sides.two_sided;
-    int extra = two_sided_count(&instance->census);
+    const TwoStageLp *model = &instance->model;
+    int ranged = instance->dimensions.second.row_sides.two_sided;
+    int extra = two_sided_count(&instance->dimensions);
     NormShape shape = {.rows = model->second + ranged,
                        .columns = model->rows + 1 + extra,
-                       .entries = instance->census.second.y_terms + extra + ranged,
+                       .entries = instance->dimensions.second.y_terms + extra + ranged,
                        .dimension = model->parameters};
     Exponent dual = instance->ambiguity.dual;
-    shape.projective = instance->ambiguity.ball == BALL_ORDER_INFINITY && dual.denominator > 0 &&
+    shape.projective = instance->ambiguity.order == ORDER_INFINITY && dual.denominator > 0 &&
                        dual.numerator > dual.denominator;
     shape.table_capacity = choose_table_capacity(instance, shape.columns + shape.dimension);
-    *set = (DualSet){.separator = separator, .table_capacity = shape.table_capacity};
+    *set = (DualPolyhedron){.separator = separator, .table_capacity = shape.table_capacity};
     set->search = wdro_normmax_carve(arena, shape);
     set->base = WDRO_TAKE(arena, double, shape.columns);
     set->linear = WDRO_TAKE(arena, double, shape.columns);
@@ -76,14 +76,14 @@ static bool is_two_sided(Interval bounds) {
 }
 
 /* Gives a row of P the column mu, with this coefficient. */
-static void add_upper_multiplier(DualSet *set, int row, double coefficient) {
+static void add_upper_multiplier(DualPolyhedron *set, int row, double coefficient) {
     int column = set->polyhedron.columns++;
     set->entries[set->polyhedron.entry_count++] = (wdro_entry){row, column, coefficient};
     set->lower[column] = 0;
     set->upper[column] = WDRO_INFINITY;
 }
 
-static void add_dual_column(DualSet *set, int r, Interval bounds) {
+static void add_dual_column(DualPolyhedron *set, int r, Interval bounds) {
     set->lower[r] = isfinite(bounds.upper) ? -WDRO_INFINITY : 0;
     set->upper[r] = isfinite(bounds.lower) ? WDRO_INFINITY : 0;
     if (is_two_sided(bounds)) { /* p + mu >= 0 */
@@ -95,12 +95,12 @@ static void add_dual_column(DualSet *set, int r, Interval bounds) {
     }
 }
 
-static Interval recourse_bounds(const Model *model, int j) {
+static Interval recourse_bounds(const TwoStageLp *model, int j) {
     return (Interval){model->lower[model->first + j], model->upper[model->first + j]};
 }
 
 /* Row j of P is W_j'p - mu <= z_j, or >= or =, as y_j's bounds require. */
-static void add_dual_row(DualSet *set, const Model *model, int j) {
+static void add_dual_row(DualPolyhedron *set, const TwoStageLp *model, int j) {
     Interval bounds = recourse_bounds(model, j);
     double cost = model->cost[model->first + j];
     bool fixed = bounds.lower == bounds.upper;
@@ -112,26 +112,27 @@ static void add_dual_row(DualSet *set, const Model *model, int j) {
     }
 }
 
-/* Pulls a far bound in to the horizon. */
-static Interval within_horizon(DualSet *set, Interval bounds) {
+/* Pulls a far bound in to the artificial bound. */
+static Interval within_artificial_bound(DualPolyhedron *set, Interval bounds) {
     double anchor = wdro_clamp(0, bounds.lower, bounds.upper);
-    Interval near = {
-        isfinite(bounds.lower) ? wdro_max(bounds.lower, anchor - set->horizon) : bounds.lower,
-        isfinite(bounds.upper) ? wdro_min(bounds.upper, anchor + set->horizon) : bounds.upper};
+    Interval near = {isfinite(bounds.lower) ? wdro_max(bounds.lower, anchor - set->artificial_bound)
+                                            : bounds.lower,
+                     isfinite(bounds.upper) ? wdro_min(bounds.upper, anchor + set->artificial_bound)
+                                            : bounds.upper};
     set->restricted = set->restricted || near.lower > bounds.lower || near.upper < bounds.upper;
     return near;
 }
 
-static void write_base(DualSet *set) {
-    const Model *model = &set->separator->instance->model;
+static void write_base(DualPolyhedron *set) {
+    const TwoStageLp *model = &set->separator->instance->model;
     int m = model->rows;
     int mu = m + 1;
     set->restricted = false;
     set->base[m] = 0;
     for (int i = 0; i < m + model->second; i++) {
-        Interval bounds =
-            within_horizon(set, i < m ? (Interval){model->row_lower[i], model->row_upper[i]}
-                                      : recourse_bounds(model, i - m));
+        Interval bounds = within_artificial_bound(
+            set, i < m ? (Interval){model->row_lower[i], model->row_upper[i]}
+                       : recourse_bounds(model, i - m));
         if (i < m) {
             set->base[i] = paid_bound(bounds);
         } else {
@@ -144,12 +145,13 @@ static void write_base(DualSet *set) {
     for (int e = 0; e < model->recourse_entry_count; e++) {
         const wdro_entry *entry = &model->recourse_entries[e];
         set->base[entry->row] -=
-            entry->value * paid_bound(within_horizon(set, recourse_bounds(model, entry->column)));
+            entry->value *
+            paid_bound(within_artificial_bound(set, recourse_bounds(model, entry->column)));
     }
 }
 
 /* The bound on the number of generators is crude, so where it is moderate they are counted. */
-static bool has_few_generators(DualSet *set) {
+static bool has_few_generators(DualPolyhedron *set) {
     const Instance *instance = set->separator->instance;
     if (set->separator->recourse->general.rows == 0) { /* P is a box */
         return instance->model.rows <= DUAL_FEW_DIMENSIONS;
@@ -161,8 +163,8 @@ static bool has_few_generators(DualSet *set) {
     return table && table->vertex_count + table->ray_count <= 1 << DUAL_FEW_DIMENSIONS;
 }
 
-void wdro_dual_set_load(DualSet *set) {
-    const Model *model = &set->separator->instance->model;
+void wdro_dual_polyhedron_load(DualPolyhedron *set) {
+    const TwoStageLp *model = &set->separator->instance->model;
     int m = model->rows;
     set->polyhedron = (wdro_lp_problem){.rows = model->second,
                                         .columns = m + 1,
@@ -186,14 +188,14 @@ void wdro_dual_set_load(DualSet *set) {
     for (int j = 0; j < set->polyhedron.columns; j++) {
         wdro_fill(model->parameters, 0, set->map + wdro_at(j, model->parameters));
     }
-    set->horizon = DUAL_FIRST_HORIZON;
+    set->artificial_bound = FIRST_ARTIFICIAL_BOUND;
     write_base(set);
     wdro_normmax_load(set->search, &set->polyhedron);
     wdro_normmax_set_map(set->search, set->map);
     set->cheap_proofs = has_few_generators(set);
 }
 
-bool wdro_dual_set_aim(DualSet *set) {
+bool wdro_dual_polyhedron_set_decision(DualPolyhedron *set) {
     const Instance *instance = set->separator->instance;
     int d = instance->model.parameters;
     bool changed = false;
@@ -212,16 +214,16 @@ bool wdro_dual_set_aim(DualSet *set) {
     return changed;
 }
 
-const double *wdro_dual_objective(DualSet *set, const double *sample) {
+const double *wdro_dual_objective(DualPolyhedron *set, const double *sample) {
     set->linear_has_base = true;
     wdro_copy(set->polyhedron.columns, set->base, set->linear);
     for (int r = 0; r <= set->separator->instance->model.rows; r++) {
-        set->linear[r] += wdro_shift_at(set->separator->recourse, r, sample);
+        set->linear[r] += wdro_rhs_at(set->separator->recourse, r, sample);
     }
     return set->linear;
 }
 
-const double *wdro_slope_objective(DualSet *set, int k, int side) {
+const double *wdro_slope_objective(DualPolyhedron *set, int k, int side) {
     int d = set->separator->instance->model.parameters;
     set->linear_has_base = false;
     for (int j = 0; j < set->polyhedron.columns; j++) {
@@ -230,7 +232,7 @@ const double *wdro_slope_objective(DualSet *set, int k, int side) {
     return set->linear;
 }
 
-bool wdro_widen_horizon(DualSet *set) {
+bool wdro_widen_artificial_bound(DualPolyhedron *set) {
     Separator *separator = set->separator;
     int columns = set->polyhedron.columns;
     if (!set->restricted || !set->linear_has_base) {
@@ -238,12 +240,12 @@ bool wdro_widen_horizon(DualSet *set) {
     }
     double offset =
         wdro_dual_offset(&separator->instance->model, set->point, separator->reduced_costs);
-    double rounding = 1e-12 * set->horizon * wdro_max_abs(columns, set->point);
+    double rounding = 1e-12 * set->artificial_bound * wdro_max_abs(columns, set->point);
     if (wdro_dot(columns, set->base, set->point) <= offset + rounding) {
         return false;
     }
     wdro_axpy(columns, -1, set->base, set->linear);
-    set->horizon *= 16;
+    set->artificial_bound *= 16;
     write_base(set);
     wdro_axpy(columns, 1, set->base, set->linear);
     return true;

@@ -1,14 +1,14 @@
 /* The recourse LP's dual polyhedron P, and searches for the worst dual in it.
  *
- * P's columns are a dual (model.h) with its last entry fixed at 1, and then one more for each row
- * and each y that has two bounds: the multiplier of the upper one. The dual objective is then
+ * P's columns are a dual (two_stage.h) with its last entry fixed at 1, and then one more for each
+ * row and each y that has two bounds: the multiplier of the upper one. The dual objective is then
  * linear, (base + g(x, xi))'p. */
 #ifndef WDRO_ROBUST_RECOURSE_DUAL_POLYHEDRON_H
 #define WDRO_ROBUST_RECOURSE_DUAL_POLYHEDRON_H
 
 #include "robust/oracles/feasibility_cuts.h"
 
-typedef enum { SEARCH_ASCENT, SEARCH_ADMM, SEARCH_PROOF } SearchKind;
+typedef enum { SEARCH_ASCENT, SEARCH_ADMM, SEARCH_GLOBAL } SearchKind;
 
 typedef struct {
     Separator *separator;
@@ -17,7 +17,7 @@ typedef struct {
     bool cheap_proofs; /* they cost little more than a local search */
     /* A huge bound in `base` would drown the rest. Pulling it in restricts the second stage, which
      * keeps upper bounds valid, and changes nothing as long as no worst case presses on it. */
-    double horizon;
+    double artificial_bound;
     bool restricted, linear_has_base;
     int table_capacity;
     double *base, *linear, *point; /* [columns] */
@@ -26,32 +26,32 @@ typedef struct {
     /* The storage behind `polyhedron`. */
     wdro_entry *entries;
     double *lower, *upper, *row_lower, *row_upper;
-} DualSet;
+} DualPolyhedron;
 
 /* At least the number of P's vertices and extreme rays; may be infinite. */
 double wdro_generator_bound(const Instance *instance);
 
-void wdro_dual_set_carve(DualSet *set, Arena *arena, Separator *separator);
+void wdro_dual_polyhedron_carve(DualPolyhedron *set, Arena *arena, Separator *separator);
 
 /* Call it whenever the recourse has been loaded. */
-void wdro_dual_set_load(DualSet *set);
+void wdro_dual_polyhedron_load(DualPolyhedron *set);
 
 /* Takes C from the recourse's current decision, and returns whether it has changed. */
-bool wdro_dual_set_aim(DualSet *set);
+bool wdro_dual_polyhedron_set_decision(DualPolyhedron *set);
 
 /* Sets and returns set->linear: the dual objective at a sample. */
-const double *wdro_dual_objective(DualSet *set, const double *sample);
+const double *wdro_dual_objective(DualPolyhedron *set, const double *sample);
 
 /* Sets and returns set->linear: the slope in a move of parameter k to that side. */
-const double *wdro_slope_objective(DualSet *set, int k, int side);
+const double *wdro_slope_objective(DualPolyhedron *set, int k, int side);
 
-/* If set->point presses on a bound that was pulled in, this moves the horizon out, corrects
- * set->linear, and returns true. */
-bool wdro_widen_horizon(DualSet *set);
+/* If set->point presses on a bound that was pulled in, this moves the artificial bound out,
+ * corrects set->linear, and returns true. */
+bool wdro_widen_artificial_bound(DualPolyhedron *set);
 
 /* Searches from dual[rows + 1], which is replaced if a vertex is found. NORMMAX_RAY means that the
  * trial point has been cut off. The objective's linear term is NULL or set->linear. */
-NormOutcome wdro_search_duals(DualSet *set, SearchKind kind, NormObjective objective,
+NormOutcome wdro_search_duals(DualPolyhedron *set, SearchKind kind, NormObjective objective,
                               const ProofLimits *limits, double *dual);
 
 /* What an outcome without a vertex means for the trial point; optimal if there is a vertex. */

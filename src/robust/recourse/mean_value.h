@@ -1,4 +1,4 @@
-/* The nominal problem: one LP over (x, y), with the parameters at their mean.
+/* The mean-value problem: one LP over (x, y), with the parameters at their mean.
  *
  * Feasibility is convex in the parameters, so if this LP is infeasible, the robust problem is too.
  * With certain costs, its value is a lower bound (Jensen's inequality), and its x a good start. */
@@ -15,24 +15,26 @@ typedef struct {
     double *row_lower, *row_upper; /* [rows + first_rows] */
     double constant;
     double *cut; /* scratch for a cut */
-} Nominal;
+} MeanValueProblem;
 
-void wdro_nominal_carve(Nominal *nominal, Arena *arena, const Instance *instance);
+void wdro_mean_value_carve(MeanValueProblem *mean_value, Arena *arena, const Instance *instance);
 
 /* An optimal (x, y), or NULL. */
-const double *wdro_nominal_optimum(Nominal *nominal, const Instance *instance, const Stop *stop);
+const double *wdro_mean_value_optimum(MeanValueProblem *mean_value, const Instance *instance,
+                                      const Stop *stop);
 
-/* If it is infeasible, the answer gets the cause. If it is optimal or unbounded, `point` gets a
+/* If it is infeasible, the solution gets the cause. If it is optimal or unbounded, `point` gets a
  * feasible x and `value` the LP's value. */
-wdro_status wdro_nominal_solve(Nominal *nominal, const Instance *instance, double *point,
-                               double *value, Answer *answer);
+wdro_status wdro_mean_value_solve(MeanValueProblem *mean_value, const Instance *instance,
+                                  double *point, double *value, Solution *solution);
 
-/* After wdro_nominal_solve: moves `point` as little as it can, at most `reach` in each entry, to
- * where the LP is feasible. Returns that solution's (x, y), or NULL. */
-const double *wdro_nominal_repair(Nominal *nominal, const Instance *instance, double reach,
-                                  double *point);
+/* After wdro_mean_value_solve: moves `point` as little as it can, at most `distance` in each entry,
+ * to where the LP is feasible. Returns that solution's (x, y), or NULL. */
+const double *wdro_mean_value_repair(MeanValueProblem *mean_value, const Instance *instance,
+                                     double distance, double *point);
 
 /* After a repair that failed: the rows that conflict at that decision. */
-void wdro_nominal_explain(Nominal *nominal, const Instance *instance, Answer *answer);
+void wdro_mean_value_explain(MeanValueProblem *mean_value, const Instance *instance,
+                             Solution *solution);
 
 #endif

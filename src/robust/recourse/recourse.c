@@ -7,14 +7,14 @@
 enum { RECOURSE_FEW_ROWS = 8 };
 
 void wdro_recourse_carve(Recourse *recourse, Arena *arena, const Instance *instance, int workers) {
-    const Model *model = &instance->model;
-    SimplexShape shape = {model->rows, model->second, instance->census.second.y_terms};
+    const TwoStageLp *model = &instance->model;
+    SimplexShape shape = {model->rows, model->second, instance->dimensions.second.y_terms};
     *recourse = (Recourse){.model = model, .worker_count = workers};
     recourse->simple = WDRO_TAKE(arena, SimpleRow, shape.rows + 1);
     recourse->general_rows = WDRO_TAKE(arena, int, shape.rows);
     recourse->row_position = WDRO_TAKE(arena, int, shape.rows);
     recourse->column_position = WDRO_TAKE(arena, int, shape.columns);
-    recourse->parts =
+    recourse->components =
         WDRO_TAKE(arena, int, shape.rows > RECOURSE_FEW_ROWS ? shape.rows + shape.columns : 0);
     recourse->map =
         WDRO_TAKE(arena, double, wdro_times((size_t)shape.rows + 1, (size_t)model->parameters + 1));
@@ -28,7 +28,7 @@ void wdro_recourse_carve(Recourse *recourse, Arena *arena, const Instance *insta
     for (int w = 0; w < workers; w++) {
         RecourseWorker worker = {.lp = wdro_simplex_carve(arena, shape)};
         worker.sample = WDRO_TAKE(arena, double, model->parameters + 1);
-        worker.shift = WDRO_TAKE(arena, double, shape.rows);
+        worker.rhs = WDRO_TAKE(arena, double, shape.rows);
         worker.dual = WDRO_TAKE(arena, double, shape.rows + 1);
         worker.cost = WDRO_TAKE(arena, double, shape.columns);
         if (recourse->workers) {
@@ -43,7 +43,7 @@ static void disqualify(SimpleRow *row) {
 }
 
 /* The interval that a row's own sides give its dual. */
-static SimpleRow simple_candidate(const Model *model, int r) {
+static SimpleRow simple_candidate(const TwoStageLp *model, int r) {
     double lower = model->row_lower[r];
     double upper = model->row_upper[r];
     SimpleRow row = {r, isfinite(upper) ? -WDRO_INFINITY : 0, isfinite(lower) ? WDRO_INFINITY : 0,
@@ -57,13 +57,13 @@ static SimpleRow simple_candidate(const Model *model, int r) {
 }
 
 /* The one bound of a y in a simple row. */
-static double only_bound(const Model *model, int j) {
+static double only_bound(const TwoStageLp *model, int j) {
     double lower = model->lower[model->first + j];
     return isfinite(lower) ? lower : model->upper[model->first + j];
 }
 
 /* A y with one bound and one entry w keeps its reduced cost z - w p on one side of 0. */
-static void narrow_simple_row(const Model *model, const wdro_entry *entry, int appearances,
+static void narrow_simple_row(const TwoStageLp *model, const wdro_entry *entry, int appearances,
                               SimpleRow *row) {
     int j = model->first + entry->column;
     bool from_below = isfinite(model->lower[j]) != 0;
@@ -80,7 +80,7 @@ static void narrow_simple_row(const Model *model, const wdro_entry *entry, int a
 }
 
 static void split_rows(Recourse *recourse) {
-    const Model *model = recourse->model;
+    const TwoStageLp *model = recourse->model;
     int *appearances = recourse->column_position;
     for (int j = 0; j < model->second; j++) {
         appearances[j] = 0;
@@ -111,7 +111,7 @@ static void split_rows(Recourse *recourse) {
 
 /* Returns what the y's of the simple rows cost at their bounds. */
 static double split_columns(Recourse *recourse) {
-    const Model *model = recourse->model;
+    const TwoStageLp *model = recourse->model;
     wdro_lp_problem *general = &recourse->general;
     double resting_cost = 0;
     for (int e = 0; e < model->recourse_entry_count; e++) {
@@ -142,30 +142,31 @@ static double split_columns(Recourse *recourse) {
 }
 
 /* Union and find, where each member points to a lower one of its part. */
-static int lowest_in_part(int *parts, int member) {
-    while (parts[member] != member) {
-        member = parts[member] = parts[parts[member]];
+static int lowest_in_part(int *components, int member) {
+    while (components[member] != member) {
+        member = components[member] = components[components[member]];
     }
     return member;
 }
 
-static void find_general_parts(Recourse *recourse) {
+static void find_components(Recourse *recourse) {
     const wdro_lp_problem *general = &recourse->general;
-    int *parts = recourse->parts;
+    int *components = recourse->components;
     for (int member = 0; member < general->rows + general->columns; member++) {
-        parts[member] = member;
+        components[member] = member;
     }
     for (int e = 0; e < general->entry_count; e++) {
-        int row = lowest_in_part(parts, general->entries[e].row);
-        int column = lowest_in_part(parts, general->rows + general->entries[e].column);
-        parts[wdro_max_int(row, column)] = wdro_min_int(row, column);
+        int row = lowest_in_part(components, general->entries[e].row);
+        int column = lowest_in_part(components, general->rows + general->entries[e].column);
+        components[wdro_max_int(row, column)] = wdro_min_int(row, column);
     }
-    /* A column in no row has a constant cost, which any part can take. */
-    recourse->part_count = 0;
+    /* A column in no row has a constant cost, which any component can take. */
+    recourse->component_count = 0;
     for (int member = 0; member < general->rows + general->columns; member++) {
-        bool starts_part = parts[member] == member && member < general->rows;
-        parts[member] = starts_part ? recourse->part_count++
-                                    : parts[parts[member] == member ? 0 : parts[member]];
+        bool starts_part = components[member] == member && member < general->rows;
+        components[member] =
+            starts_part ? recourse->component_count++
+                        : components[components[member] == member ? 0 : components[member]];
     }
 }
 
@@ -182,10 +183,10 @@ void wdro_recourse_load(Recourse *recourse) {
     /* What a violation saves grows with the dearest way to avoid it. */
     double dearest = wdro_max_abs(recourse->general.columns, recourse->cost);
     recourse->tolerance = RECOURSE_TOLERANCE * wdro_clamp(100 / (dearest + 1), 1e-4, 1);
-    recourse->part_count = recourse->general.rows + recourse->general.columns > 0;
+    recourse->component_count = recourse->general.rows + recourse->general.columns > 0;
     if (WDRO_FULL_BUILD && recourse->general.rows > RECOURSE_FEW_ROWS &&
         recourse->model->cost_term_count == 0) {
-        find_general_parts(recourse);
+        find_components(recourse);
     }
     recourse->simple[recourse->simple_count++] =
         (SimpleRow){recourse->model->rows, 1, 1, resting_cost};
@@ -195,7 +196,7 @@ void wdro_recourse_load(Recourse *recourse) {
 }
 
 void wdro_recourse_set_decision(Recourse *recourse, const double *point) {
-    wdro_shift_map(recourse->model, point, recourse->map);
+    wdro_rhs_map(recourse->model, point, recourse->map);
 }
 
 void wdro_dual_slope(const Recourse *recourse, const double *dual, double *slope) {
@@ -208,25 +209,25 @@ void wdro_dual_slope(const Recourse *recourse, const double *dual, double *slope
     }
 }
 
-void wdro_general_shift(const Recourse *recourse, RecourseWorker *worker) {
+void wdro_general_rhs(const Recourse *recourse, RecourseWorker *worker) {
     for (int r = 0; r < recourse->general.rows; r++) {
-        worker->shift[r] = wdro_shift_at(recourse, recourse->general_rows[r], worker->sample);
+        worker->rhs[r] = wdro_rhs_at(recourse, recourse->general_rows[r], worker->sample);
     }
 }
 
 wdro_status wdro_solve_general(const Recourse *recourse, RecourseWorker *worker, const Stop *stop) {
-    const Model *model = recourse->model;
+    const TwoStageLp *model = recourse->model;
     int rows = recourse->general.rows;
     for (int r = 0; r < rows; r++) {
-        wdro_simplex_set_row_bounds(worker->lp, r, recourse->row_lower[r] + worker->shift[r],
-                                    recourse->row_upper[r] + worker->shift[r]);
+        wdro_simplex_set_row_bounds(worker->lp, r, recourse->row_lower[r] + worker->rhs[r],
+                                    recourse->row_upper[r] + worker->rhs[r]);
     }
     if (model->cost_term_count > 0) { /* then no row is simple, and the columns are y's own */
         wdro_recourse_costs(model, worker->sample, worker->cost);
         wdro_simplex_set_costs(worker->lp, worker->cost);
     }
     /* A far-out sample carries more rounding than the tolerance allows for. */
-    double rounding = 1e-14 * wdro_max_abs(rows, worker->shift);
+    double rounding = 1e-14 * wdro_max_abs(rows, worker->rhs);
     wdro_simplex_set_tolerances(worker->lp, wdro_max(recourse->tolerance, rounding),
                                 wdro_max(recourse->tolerance, RECOURSE_TOLERANCE));
     wdro_status status = wdro_simplex_solve(worker->lp, stop);
@@ -249,8 +250,8 @@ wdro_status wdro_solve_general(const Recourse *recourse, RecourseWorker *worker,
 wdro_status wdro_solve_recourse(const Recourse *recourse, RecourseWorker *worker,
                                 const Stop *stop) {
     worker->value = 0;
-    if (recourse->part_count > 0) {
-        wdro_general_shift(recourse, worker);
+    if (recourse->component_count > 0) {
+        wdro_general_rhs(recourse, worker);
         wdro_status status = wdro_solve_general(recourse, worker, stop);
         if (status != WDRO_OPTIMAL) {
             return status;
@@ -258,7 +259,7 @@ wdro_status wdro_solve_recourse(const Recourse *recourse, RecourseWorker *worker
     }
     for (int s = 0; s < recourse->simple_count; s++) {
         const SimpleRow *row = &recourse->simple[s];
-        double excess = wdro_shift_at(recourse, row->row, worker->sample) + row->offset;
+        double excess = wdro_rhs_at(recourse, row->row, worker->sample) + row->offset;
         worker->dual[row->row] = excess > 0 ? row->high : row->low;
         worker->value += worker->dual[row->row] * excess;
     }

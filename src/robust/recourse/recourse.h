@@ -22,24 +22,24 @@ typedef struct {
 typedef struct {
     Simplex *lp;
     double *sample; /* [parameters + 1] the input */
-    double *shift;  /* [general.rows] g at the general rows */
-    double *dual;   /* [rows + 1] the output: a dual (model.h), or a ray with largest entry 1 */
+    double *rhs;    /* [general.rows] g at the general rows */
+    double *dual;   /* [rows + 1] the output: a dual (two_stage.h), or a ray with largest entry 1 */
     double *cost;   /* [second] scratch */
     double value;   /* the output */
 } RecourseWorker;
 
 typedef struct {
-    const Model *model;
+    const TwoStageLp *model;
     int simple_count;
     SimpleRow *simple;       /* the last is g_m, whose dual is 1 */
     wdro_lp_problem general; /* at g = 0 */
     int *general_rows;       /* [general.rows] their rows in the model */
     int *column_position;    /* [second] each y's column in `general`, or WDRO_NONE */
-    /* The general LP's parts, which share no row and no column. */
-    int part_count;
-    int *parts;  /* [general.rows + general.columns] if there are several: that of each row, then
-                    each column */
-    double *map; /* wdro_shift_map at the current decision */
+    /* The general LP's components, which share no row and no column. */
+    int component_count;
+    int *components;  /* [general.rows + general.columns] if there are several: that of each row,
+                    then  each column */
+    double *map;      /* wdro_rhs_map at the current decision */
     double tolerance; /* how far a second-stage row may be violated */
     int worker_count;
     RecourseWorker *workers;
@@ -57,7 +57,7 @@ void wdro_recourse_load(Recourse *recourse);
 void wdro_recourse_set_decision(Recourse *recourse, const double *point);
 
 /* g_row at the current decision. */
-static inline double wdro_shift_at(const Recourse *recourse, int row, const double *sample) {
+static inline double wdro_rhs_at(const Recourse *recourse, int row, const double *sample) {
     int size = recourse->model->parameters + 1;
     return wdro_dot(size, recourse->map + wdro_at(row, size), sample);
 }
@@ -65,10 +65,10 @@ static inline double wdro_shift_at(const Recourse *recourse, int row, const doub
 /* slope[parameters] = the gradient of dual'g(x, xi) in xi: the paper's C(x) p. */
 void wdro_dual_slope(const Recourse *recourse, const double *dual, double *slope);
 
-/* Sets worker->shift from worker->sample. */
-void wdro_general_shift(const Recourse *recourse, RecourseWorker *worker);
+/* Sets worker->rhs from worker->sample. */
+void wdro_general_rhs(const Recourse *recourse, RecourseWorker *worker);
 
-/* The general LP at worker->shift: sets the value, and the dual's entries at the general rows.
+/* The general LP at worker->rhs: sets the value, and the dual's entries at the general rows.
  * If it is infeasible, the whole dual is a ray. */
 wdro_status wdro_solve_general(const Recourse *recourse, RecourseWorker *worker, const Stop *stop);
 

@@ -3,119 +3,118 @@
 
 #include <string.h>
 
-void wdro_warm_starts_carve(WarmStarts *starts, Arena *arena, const Instance *instance,
-                            const Recourse *recourse) {
-    const Model *model = &instance->model;
+void wdro_sample_bases_carve(SampleBases *bases, Arena *arena, const Instance *instance,
+                             const Recourse *recourse) {
+    const TwoStageLp *model = &instance->model;
     int samples = instance->samples.capacity;
-    *starts = (WarmStarts){.recourse = recourse, .samples = &instance->samples};
-    wdro_cache_carve(&starts->cache, arena, model, samples);
-    starts->cached_basis = WDRO_TAKE(arena, int, samples);
-    starts->cache_values =
-        WDRO_TAKE(arena, double, wdro_at(recourse->worker_count, starts->cache.capacity));
-    starts->moments = WDRO_TAKE(arena, double,
-                                wdro_times(wdro_at(recourse->worker_count, starts->cache.capacity),
-                                           (size_t)model->parameters + 1));
-    starts->standings = WDRO_TAKE(
-        arena, unsigned char, wdro_times((size_t)samples, (size_t)(model->rows + model->second)));
+    *bases = (SampleBases){.recourse = recourse, .samples = &instance->samples};
+    wdro_bunches_carve(&bases->bunches, arena, model, samples);
+    bases->sample_bunch = WDRO_TAKE(arena, int, samples);
+    bases->bunch_values =
+        WDRO_TAKE(arena, double, wdro_at(recourse->worker_count, bases->bunches.capacity));
+    bases->moments = WDRO_TAKE(arena, double,
+                               wdro_times(wdro_at(recourse->worker_count, bases->bunches.capacity),
+                                          (size_t)model->parameters + 1));
+    bases->statuses = WDRO_TAKE(arena, unsigned char,
+                                wdro_times((size_t)samples, (size_t)(model->rows + model->second)));
 }
 
-void wdro_warm_starts_reset(WarmStarts *starts) {
-    const Recourse *recourse = starts->recourse;
-    starts->cached = recourse->general.rows > 0 && recourse->general.rows <= CACHE_MAX_ROWS &&
-                     recourse->part_count == 1 && recourse->model->cost_term_count == 0;
-    starts->stored = false;
-    starts->cache.count = starts->cache.oldest = starts->misses = 0;
-    for (int i = 0; i < starts->samples->count; i++) {
-        starts->cached_basis[i] = WDRO_NONE;
+void wdro_sample_bases_reset(SampleBases *bases) {
+    const Recourse *recourse = bases->recourse;
+    bases->bunched = recourse->general.rows > 0 && recourse->general.rows <= BUNCHING_MAX_ROWS &&
+                     recourse->component_count == 1 && recourse->model->cost_term_count == 0;
+    bases->stored = false;
+    bases->bunches.count = bases->bunches.oldest = bases->misses = 0;
+    for (int i = 0; i < bases->samples->count; i++) {
+        bases->sample_bunch[i] = WDRO_NONE;
     }
 }
 
-static size_t basis_length(const WarmStarts *starts) {
-    return (size_t)starts->recourse->general.rows + (size_t)starts->recourse->general.columns;
+static size_t basis_length(const SampleBases *bases) {
+    return (size_t)bases->recourse->general.rows + (size_t)bases->recourse->general.columns;
 }
 
-static RecourseWorker *worker_at_sample(const WarmStarts *starts, int worker, int i) {
-    RecourseWorker *chosen = &starts->recourse->workers[worker];
-    wdro_get_sample(starts->samples, i, chosen->sample);
-    wdro_general_shift(starts->recourse, chosen);
+static RecourseWorker *worker_at_sample(const SampleBases *bases, int worker, int i) {
+    RecourseWorker *chosen = &bases->recourse->workers[worker];
+    wdro_get_sample(bases->samples, i, chosen->sample);
+    wdro_general_rhs(bases->recourse, chosen);
     return chosen;
 }
 
-void wdro_warm_starts_begin(WarmStarts *starts, const Stop *stop) {
-    /* A cache that turns over in one round costs more than it saves. */
-    starts->cached = starts->cached && starts->misses <= starts->cache.capacity;
-    starts->misses = 0;
-    if (wdro_uses_cache(starts) || starts->stored) {
+void wdro_sample_bases_begin(SampleBases *bases, const Stop *stop) {
+    /* Bunching that turns all its bases over in one round costs more than it saves. */
+    bases->bunched = bases->bunched && bases->misses <= bases->bunches.capacity;
+    bases->misses = 0;
+    if (wdro_uses_bunching(bases) || bases->stored) {
         return;
     }
-    RecourseWorker *worker = worker_at_sample(starts, 0, 0);
-    wdro_simplex_load(worker->lp, &starts->recourse->general, false);
-    wdro_solve_general(starts->recourse, worker, stop);
-    wdro_simplex_get_basis(worker->lp, starts->standings);
-    size_t length = basis_length(starts);
-    for (int i = 1; i < starts->samples->count; i++) {
-        memcpy(starts->standings + (size_t)i * length, starts->standings, length);
+    RecourseWorker *worker = worker_at_sample(bases, 0, 0);
+    wdro_simplex_load(worker->lp, &bases->recourse->general, false);
+    wdro_solve_general(bases->recourse, worker, stop);
+    wdro_simplex_get_basis(worker->lp, bases->statuses);
+    size_t length = basis_length(bases);
+    for (int i = 1; i < bases->samples->count; i++) {
+        memcpy(bases->statuses + (size_t)i * length, bases->statuses, length);
     }
-    starts->stored = true;
+    bases->stored = true;
 }
 
-static bool find_cached(WarmStarts *starts, int worker, int i) {
-    double *values = starts->cache_values + wdro_at(worker, starts->cache.capacity);
-    return wdro_cache_find(&starts->cache, starts->recourse,
-                           worker_at_sample(starts, worker, i)->shift, values,
-                           &starts->cached_basis[i]);
+static bool find_bunch(SampleBases *bases, int worker, int i) {
+    double *values = bases->bunch_values + wdro_at(worker, bases->bunches.capacity);
+    return wdro_bunches_find(&bases->bunches, bases->recourse,
+                             worker_at_sample(bases, worker, i)->rhs, values,
+                             &bases->sample_bunch[i]);
 }
 
 /* A cut is linear in the sample, so the samples that share a basis enter as their weighted sum. */
-void wdro_add_cached_samples(WarmStarts *starts, int worker, int from, int to, double *cut,
-                             bool *missed) {
-    const Recourse *recourse = starts->recourse;
-    const BasisCache *cache = &starts->cache;
+void wdro_add_bunched_samples(SampleBases *bases, int worker, int from, int to, double *cut,
+                              bool *missed) {
+    const Recourse *recourse = bases->recourse;
+    const Bunches *bunches = &bases->bunches;
     int size = recourse->model->parameters + 1;
-    double *moments = starts->moments + wdro_at(worker * cache->capacity, size);
-    for (int b = 0; b < cache->count; b++) {
+    double *moments = bases->moments + wdro_at(worker * bunches->capacity, size);
+    for (int b = 0; b < bunches->count; b++) {
         moments[wdro_at(b + 1, size) - 1] = 0; /* without weight, the rest is not yet set */
     }
     for (int i = from; i < to; i++) {
-        missed[i] = !find_cached(starts, worker, i);
+        missed[i] = !find_bunch(bases, worker, i);
         if (!missed[i]) {
-            double *moment = moments + wdro_at(starts->cached_basis[i], size);
+            double *moment = moments + wdro_at(bases->sample_bunch[i], size);
             wdro_fill(moment[size - 1] == 0 ? size : 0, 0, moment);
-            wdro_axpy(size, starts->samples->weights[i], recourse->workers[worker].sample, moment);
+            wdro_axpy(size, bases->samples->weights[i], recourse->workers[worker].sample, moment);
         }
     }
-    for (int b = 0; b < cache->count; b++) {
+    for (int b = 0; b < bunches->count; b++) {
         const double *moment = moments + wdro_at(b, size);
         for (int r = 0; r < recourse->general.rows && moment[size - 1] > 0; r++) {
-            wdro_add_shift(recourse->model, recourse->general_rows[r],
-                           wdro_cached_dual(cache, b, r), moment, cut);
+            wdro_add_rhs(recourse->model, recourse->general_rows[r], wdro_bunch_dual(bunches, b, r),
+                         moment, cut);
         }
-        cut[recourse->model->first + 1] += moment[size - 1] * cache->offsets[b];
+        cut[recourse->model->first + 1] += moment[size - 1] * bunches->offsets[b];
     }
 }
 
-wdro_status wdro_solve_sample(WarmStarts *starts, int worker, int i, const Stop *stop) {
-    const Recourse *recourse = starts->recourse;
+wdro_status wdro_solve_sample(SampleBases *bases, int worker, int i, const Stop *stop) {
+    const Recourse *recourse = bases->recourse;
     RecourseWorker *chosen = &recourse->workers[worker];
-    if (!wdro_uses_cache(starts)) {
-        unsigned char *basis = starts->standings + (size_t)i * basis_length(starts);
+    if (!wdro_uses_bunching(bases)) {
+        unsigned char *basis = bases->statuses + (size_t)i * basis_length(bases);
         wdro_simplex_set_basis(chosen->lp, basis);
-        wdro_status status =
-            wdro_solve_general(recourse, worker_at_sample(starts, worker, i), stop);
+        wdro_status status = wdro_solve_general(recourse, worker_at_sample(bases, worker, i), stop);
         wdro_simplex_get_basis(chosen->lp, basis);
         return status;
     }
-    int *basis = &starts->cached_basis[i];
-    if (!find_cached(starts, worker, i)) {
-        wdro_status status = wdro_cache_solve(&starts->cache, recourse, chosen, basis);
-        starts->misses += status == WDRO_OPTIMAL;
+    int *basis = &bases->sample_bunch[i];
+    if (!find_bunch(bases, worker, i)) {
+        wdro_status status = wdro_bunches_solve(&bases->bunches, recourse, chosen, basis);
+        bases->misses += status == WDRO_OPTIMAL;
         return status;
     }
-    chosen->value = starts->cache.offsets[*basis];
+    chosen->value = bases->bunches.offsets[*basis];
     for (int r = 0; r < recourse->general.rows; r++) {
         double dual = chosen->dual[recourse->general_rows[r]] =
-            wdro_cached_dual(&starts->cache, *basis, r);
-        chosen->value += dual * chosen->shift[r];
+            wdro_bunch_dual(&bases->bunches, *basis, r);
+        chosen->value += dual * chosen->rhs[r];
     }
     return WDRO_OPTIMAL;
 }

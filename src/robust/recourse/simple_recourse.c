@@ -5,16 +5,16 @@
 
 void wdro_pattern_carve(RowPattern *pattern, Arena *arena, const Instance *instance) {
     pattern->start = WDRO_TAKE(arena, int, instance->model.rows + 2);
-    pattern->parameters = WDRO_TAKE(arena, int, instance->census.shift_terms);
+    pattern->parameters = WDRO_TAKE(arena, int, instance->dimensions.rhs_terms);
 }
 
-void wdro_pattern_load(RowPattern *pattern, const Model *model, double *marks) {
+void wdro_pattern_load(RowPattern *pattern, const TwoStageLp *model, double *marks) {
     int count = 0;
     wdro_fill(model->parameters, WDRO_NONE, marks);
     for (int r = 0; r <= model->rows; r++) {
         pattern->start[r] = count;
-        for (int t = model->shift_start[r]; t < model->shift_start[r + 1]; t++) {
-            int k = model->shift[t].parameter;
+        for (int t = model->rhs_start[r]; t < model->rhs_start[r + 1]; t++) {
+            int k = model->rhs[t].parameter;
             if (k < model->parameters && marks[k] != r) {
                 marks[k] = r;
                 pattern->parameters[count++] = k;

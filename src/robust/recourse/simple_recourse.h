@@ -16,7 +16,7 @@ enum { SIMPLE_CHUNK = 128 };
 void wdro_pattern_carve(RowPattern *pattern, Arena *arena, const Instance *instance);
 
 /* `marks` is scratch for parameters + 1 numbers. */
-void wdro_pattern_load(RowPattern *pattern, const Model *model, double *marks);
+void wdro_pattern_load(RowPattern *pattern, const TwoStageLp *model, double *marks);
 
 /* duals[count] = the row's optimal dual at samples from .. from + count - 1. */
 void wdro_simple_duals(const Recourse *recourse, const RowPattern *pattern, const SimpleRow *row,
