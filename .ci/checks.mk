@@ -26,7 +26,7 @@ threads:
 	build/tsan/test/memory/test_threads
 
 programs: suite
-	$(MAKE) all demo embedded bench QUICK=1 build/bench/bin/scale build/bench/bin/generate
+	$(MAKE) all demo test-compatibility embedded bench QUICK=1 build/bench/bin/scale build/bench/bin/generate
 
 # Reference problems that are kept outside the repository.
 cases: suite
@@ -65,3 +65,4 @@ $(TIDY): tidy/%:
 tidy/bench/embedded/firmware.c: programs
 tidy/bench/embedded/firmware.c: TIDY_FLAGS += -isystem build/embedded
 tidy/bench/embedded/mps2.c: TIDY_FLAGS += --target=thumbv7m-none-eabi -ffreestanding
+tidy/test/compatibility/program.c: TIDY_FLAGS += -isystem test/compatibility/1.0.0
