@@ -1,4 +1,6 @@
 /* The text of --help, made from the tables of commands and options. */
+#include "cli/arguments.h"
+#include "cli/commands/table.h"
 #include "cli/option_table.h"
 
 enum { HELP_COLUMN = 24 };

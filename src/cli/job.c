@@ -2,9 +2,7 @@
 #include "cli/job.h"
 
 #include "cli/console.h"
-#include "cli/report/explain.h"
-#include "cli/report/result_files.h"
-#include "cli/smps_files.h"
+#include "cli/inputs.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -16,39 +14,6 @@ bool has_uncertain_rows(const wdro_problem *problem) {
         }
     }
     return false;
-}
-
-static int load_model_and_samples(Job *job) {
-    const Options *options = job->options;
-    wdro_messages messages = console_messages();
-    wdro_csv_options csv = options->csv;
-    csv.ignore_support = !has_ball(options); /* a test set may stray; a ball's centre may not */
-    wdro_source source;
-    wdro_error error = wdro_source_load(options->files[0], &source, &messages);
-    if (error == WDRO_OK) {
-        error = wdro_read_model(&source, &job->model, &messages);
-        wdro_source_free(&source);
-    }
-    if (error == WDRO_OK) {
-        error = wdro_source_load(options->files[1], &source, &messages);
-    }
-    if (error == WDRO_OK) {
-        error = wdro_read_samples(&source, &job->model, &csv, &job->table, &messages);
-        wdro_source_free(&source);
-    }
-    return report_error(error, &messages);
-}
-
-static int load_decision(Job *job) {
-    wdro_messages messages = console_messages();
-    wdro_source source;
-    wdro_error error = wdro_source_load(job->options->decision, &source, &messages);
-    if (error == WDRO_OK) {
-        error =
-            wdro_read_decision(&source, &job->model, &job->options->csv, job->decision, &messages);
-        wdro_source_free(&source);
-    }
-    return report_error(error, &messages);
 }
 
 static bool allocate_results(Job *job) {
@@ -64,41 +29,31 @@ static bool allocate_results(Job *job) {
     return job->decision && job->worst.values && job->worst.weights && job->worst.sources;
 }
 
-static int load(Job *job) {
-    const Options *options = job->options;
-    int code =
-        options->smps ? load_smps(options, &job->model, &job->table) : load_model_and_samples(job);
+int job_load(Job *job, const Options *options) {
+    *job =
+        (Job){.options = options,
+              .radius = options->settings.radius,
+              .result = {.objective = NAN, .first_stage_cost = NAN, .norm = options->settings.norm},
+              .evaluation = {.mean = NAN, .standard_error = NAN, .first_stage_cost = NAN}};
+    int code = load_model_and_samples(options, &job->model, &job->table);
     if (code != 0) {
         return code;
     }
     if (!allocate_results(job)) {
         return fail_memory();
     }
-    return options->decision ? load_decision(job) : 0;
+    return options->decision ? load_decision(options, &job->model, job->decision) : 0;
 }
 
-int run_job(const Options *options, int (*work)(Job *job)) {
-    Job job = {
-        .options = options,
-        .radius = options->settings.radius,
-        .result = {.objective = NAN, .first_stage_cost = NAN, .norm = options->settings.norm},
-        .evaluation = {.mean = NAN, .standard_error = NAN, .first_stage_cost = NAN}};
-    int code = check_result_files(options);
-    if (code == 0) {
-        code = load(&job);
-    }
-    if (code == 0) {
-        code = work(&job);
-    }
-    wdro_destroy(job.solver);
-    watch_free(&job.watch);
-    free(job.decision);
-    free(job.worst.values);
-    free(job.worst.weights);
-    free(job.worst.sources);
-    wdro_table_free(&job.table);
-    wdro_model_free(&job.model);
-    return code;
+void job_free(Job *job) {
+    wdro_destroy(job->solver);
+    watch_free(&job->watch);
+    free(job->decision);
+    free(job->worst.values);
+    free(job->worst.weights);
+    free(job->worst.sources);
+    wdro_table_free(&job->table);
+    wdro_model_free(&job->model);
 }
 
 /* If every radius fails, the job goes on at radius 0, whose solve will say why. */
@@ -117,7 +72,7 @@ static wdro_error choose_radius(Job *job) {
     return wdro_set_radius(job->solver, job->radius, &job->fault);
 }
 
-int job_start(Job *job) {
+wdro_error job_start(Job *job) {
     const Options *options = job->options;
     const wdro_samples *samples = &job->table.samples;
     wdro_settings settings = options->settings;
@@ -128,10 +83,10 @@ int job_start(Job *job) {
         error = options->radius_is_auto ? choose_radius(job)
                                         : wdro_set_samples(job->solver, samples, &job->fault);
     }
-    return explain_fault(job, error);
+    return error;
 }
 
-int job_solve(Job *job) {
+wdro_error job_solve(Job *job) {
     wdro_result *result = &job->result;
     wdro_error error = wdro_solve(job->solver, result, &job->fault);
     job->seconds = watch_pause(&job->watch);
@@ -143,16 +98,15 @@ int job_solve(Job *job) {
         memcpy(job->decision, result->decision, (size_t)job->model.problem.first * sizeof(double));
         result->decision = job->decision;
     }
-    return explain_fault(job, error);
+    return error;
 }
 
-int job_worst_case(Job *job, wdro_result *result) {
+wdro_error job_worst_case(Job *job, wdro_result *result) {
     wdro_distribution *worst = job->options->worst_case ? &job->worst : NULL;
-    return explain_fault(job,
-                         wdro_worst_case(job->solver, job->decision, result, worst, &job->fault));
+    return wdro_worst_case(job->solver, job->decision, result, worst, &job->fault);
 }
 
-int job_evaluate(Job *job, double *costs) {
-    return explain_fault(job, wdro_evaluate(job->solver, job->decision, &job->table.samples, costs,
-                                            &job->evaluation, &job->fault));
+wdro_error job_evaluate(Job *job, double *costs) {
+    return wdro_evaluate(job->solver, job->decision, &job->table.samples, costs, &job->evaluation,
+                         &job->fault);
 }

@@ -1,5 +1,5 @@
 /* What solve, evaluate, tune and export share: the files that were read, and a solver for them.
- * A function that returns an int gives 0, or an exit code after saying what is wrong. */
+ * A call to the solver that fails leaves the job's `fault`, for the command to explain. */
 #ifndef WDRO_CLI_JOB_H
 #define WDRO_CLI_JOB_H
 
@@ -23,17 +23,18 @@ typedef struct {
     double seconds;
 } Job;
 
-/* Reads the files, lets `work` do the rest, and frees everything. */
-int run_job(const Options *options, int (*work)(Job *job));
+/* Reads the files. Returns 0, or an exit code after saying what is wrong; free the job anyway. */
+int job_load(Job *job, const Options *options);
+void job_free(Job *job);
 
 /* Starts the clock and creates the solver. If there is a ball, the solver gets the samples, and
  * with --radius auto the radius that cross-validation chooses. */
-int job_start(Job *job);
-int job_solve(Job *job);
+wdro_error job_start(Job *job);
+wdro_error job_solve(Job *job);
 /* The worst case of the job's decision, with the distribution if --worst-case asks for it. */
-int job_worst_case(Job *job, wdro_result *result);
+wdro_error job_worst_case(Job *job, wdro_result *result);
 /* The job's decision on its samples. `costs` is as in wdro_evaluate. */
-int job_evaluate(Job *job, double *costs);
+wdro_error job_evaluate(Job *job, double *costs);
 
 bool has_uncertain_rows(const wdro_problem *problem);
 

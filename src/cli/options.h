@@ -52,20 +52,11 @@ struct Command {
     const char *description;            /* whole lines, for its --help */
 };
 
-/* The commands, ending with one whose name is NULL. */
-extern const Command commands[];
-
-/* Returns 0, or an exit code after saying what is wrong. `options` must not move afterwards. */
-int parse_options(int count, char **arguments, Options *options);
-
 /* Whether the command works on a ball around the samples, as all do but `evaluate` without
  * --radius. */
 bool has_ball(const Options *options);
 
 /* Whether the path, which may be NULL, ends in this extension (".h") in any letter case. */
 bool has_extension(const char *path, const char *extension);
-
-/* The help of a command, or for NULL the overview. */
-void print_help(const Command *command);
 
 #endif

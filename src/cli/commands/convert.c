@@ -1,9 +1,9 @@
 /* wdro convert: an SMPS problem as a model file NAME.wdro and a samples file NAME.csv. */
 #include "cli/commands/commands.h"
 #include "cli/console.h"
+#include "cli/inputs.h"
 #include "cli/report/layout.h"
 #include "cli/report/result_files.h"
-#include "cli/smps_files.h"
 #include "io/write/json.h"
 #include "io/write/output.h"
 
@@ -113,7 +113,7 @@ int run_convert(const Options *options) {
     wdro_table table = {0};
     int code = check_paths(options, &paths);
     if (code == 0) {
-        code = load_smps(options, &model, &table);
+        code = load_model_and_samples(options, &model, &table);
     }
     if (code == 0) {
         code = convert(options, &paths, &model, &table.samples);

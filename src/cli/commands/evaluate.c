@@ -1,6 +1,8 @@
 /* wdro evaluate: a given decision's costs on samples, and with a radius its worst case. */
 #include "cli/commands/commands.h"
+#include "cli/commands/run_job.h"
 #include "cli/console.h"
+#include "cli/report/explain.h"
 #include "cli/report/layout.h"
 #include "cli/report/report.h"
 #include "cli/report/result_files.h"
@@ -60,7 +62,7 @@ static void print_json(const Job *job, const double *quantiles) {
 static int evaluate_on_samples(Job *job, double *quantiles) {
     const wdro_samples *samples = &job->table.samples;
     double *costs = WDRO_NEW(double, samples->count);
-    int code = costs ? job_evaluate(job, costs) : fail_memory();
+    int code = costs ? explain_fault(job, job_evaluate(job, costs)) : fail_memory();
     for (int k = 0; code == 0 && k < QUANTILE_COUNT; k++) {
         quantiles[k] =
             isnan(job->evaluation.mean)
@@ -86,13 +88,10 @@ static wdro_result result_of_mean(const Job *job) {
 
 static int evaluate(Job *job) {
     double quantiles[QUANTILE_COUNT] = {0};
-    int code = job_start(job);
-    if (code == 0) {
-        code = evaluate_on_samples(job, quantiles);
-    }
+    int code = evaluate_on_samples(job, quantiles);
     job->result = result_of_mean(job);
     if (code == 0 && has_ball(job->options)) {
-        code = job_worst_case(job, &job->result);
+        code = explain_fault(job, job_worst_case(job, &job->result));
     }
     if (code != 0) {
         return code;

@@ -1,5 +1,6 @@
 /* wdro export: the robust problem as one cone program in CBF, or the model as C data. */
 #include "cli/commands/commands.h"
+#include "cli/commands/run_job.h"
 #include "cli/console.h"
 #include "cli/report/explain.h"
 #include "cli/report/layout.h"
@@ -47,7 +48,7 @@ static wdro_error write_program(FILE *file, const void *content) {
 static int export_program(Job *job) {
     /* With uncertain rows, the program holds the cones that a solve finds. */
     bool needs_solve = job->radius > 0 && has_uncertain_rows(&job->model.problem);
-    int code = needs_solve ? job_solve(job) : 0;
+    int code = needs_solve ? explain_fault(job, job_solve(job)) : 0;
     if (code != 0) {
         return code;
     }
@@ -120,10 +121,6 @@ static int export_header(Job *job) {
 }
 
 static int export_job(Job *job) {
-    int code = job_start(job);
-    if (code != 0) {
-        return code;
-    }
     return has_extension(job->options->output, ".h") ? export_header(job) : export_program(job);
 }
 

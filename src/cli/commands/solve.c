@@ -1,5 +1,6 @@
 /* wdro solve and wdro tune: the robust decision, at a given radius or at a cross-validated one. */
 #include "cli/commands/commands.h"
+#include "cli/commands/run_job.h"
 #include "cli/console.h"
 #include "cli/report/explain.h"
 #include "cli/report/layout.h"
@@ -32,16 +33,13 @@ static void print_json(const Job *job) {
 
 static int solve(Job *job) {
     const Options *options = job->options;
-    int code = job_start(job);
-    if (code == 0) {
-        code = job_solve(job);
-    }
+    int code = explain_fault(job, job_solve(job));
     if (code == 0 && job->result.decision) {
-        code = job_evaluate(job, NULL);
+        code = explain_fault(job, job_evaluate(job, NULL));
     }
     wdro_result worst = {.status = WDRO_OPTIMAL};
     if (code == 0 && options->worst_case && exit_code_of(job->result.status) == EXIT_DONE) {
-        code = job_worst_case(job, &worst);
+        code = explain_fault(job, job_worst_case(job, &worst));
     }
     if (code != 0) {
         return code;

@@ -103,25 +103,25 @@ typedef struct {
     char text[sizeof(Listing) + 16]; /* "row 'a'" or "rows 'a' and 'b'" */
     wdro_position position;          /* of the first */
     int count;
-} Culprits;
+} Conflict;
 
-static Culprits culprits_of(const wdro_model *model, const wdro_diagnosis *diagnosis) {
-    Culprits culprits = {.text = "the rows"};
+static Conflict conflict_of(const wdro_model *model, const wdro_diagnosis *diagnosis) {
+    Conflict conflict = {.text = "the rows"};
     Listing listing = {0};
     for (int row = 0; diagnosis->rows && row < model->problem.rows; row++) {
         if (diagnosis->rows[row]) {
             if (listing.count == 0) {
-                culprits.position = position_of(model->row_positions, row);
+                conflict.position = position_of(model->row_positions, row);
             }
             list_row(&listing, model, row);
         }
     }
-    culprits.count = listing.count;
+    conflict.count = listing.count;
     if (listing.count > 0) {
-        snprintf(culprits.text, sizeof culprits.text, "row%s %s", plural(listing.count),
+        snprintf(conflict.text, sizeof conflict.text, "row%s %s", plural(listing.count),
                  listing_text(&listing));
     }
-    return culprits;
+    return conflict;
 }
 
 static void explain_bounds(const Job *job, int variable) {
@@ -159,7 +159,7 @@ static void explain_parameter(const Job *job, int parameter, const char *rows) {
 static void explain_infeasible(const Job *job, const wdro_diagnosis *diagnosis) {
     const char *file = job->model.file;
     bool given = job->options->decision != NULL;
-    Culprits rows = culprits_of(&job->model, diagnosis);
+    Conflict rows = conflict_of(&job->model, diagnosis);
     if (diagnosis->cause == WDRO_CAUSE_PARAMETER && diagnosis->parameter != WDRO_NONE) {
         explain_parameter(job, diagnosis->parameter, rows.text);
     } else if (diagnosis->cause == WDRO_CAUSE_SAMPLE && diagnosis->sample != WDRO_NONE) {

@@ -89,8 +89,8 @@ static bool is_sentence(Span text) {
     return !wdro_span_empty(text);
 }
 
-/* Judges a row that has no number under any parameter. */
-static RowKind judge_wordy_row(Reader *reader, Contents contents) {
+/* Classifies a row that has no number under any parameter. */
+static RowKind classify_text_row(Reader *reader, Contents contents) {
     Sheet *sheet = &reader->sheet;
     if (reader->lines.count + reader->skipped == 0) {
         bool units = contents.bracketed > 0 && contents.bracketed == contents.words;
@@ -128,7 +128,7 @@ static bool repeats_corner(const Reader *reader) {
            wdro_span_equal(wdro_sheet_cell(&reader->sheet, 0), corner);
 }
 
-static RowKind judge_row(Reader *reader) {
+static RowKind classify_row(Reader *reader) {
     Sheet *sheet = &reader->sheet;
     Span first = wdro_sheet_cell(sheet, sheet->columns[0]);
     bool plain = !wdro_span_empty(first) && wdro_is_digit(first.end[-1]) && *first.start <= '9' &&
@@ -138,7 +138,7 @@ static RowKind judge_row(Reader *reader) {
         return ROW_SKIPPED;
     }
     Contents contents = plain ? (Contents){1, 0, 0} : contents_of(sheet);
-    RowKind kind = contents.numbers == 0 ? judge_wordy_row(reader, contents) : ROW_DATA;
+    RowKind kind = contents.numbers == 0 ? classify_text_row(reader, contents) : ROW_DATA;
     kind = reader->after_blank && repeats_corner(reader) ? ROW_ENDS_TABLE : kind;
     wdro_position position = {sheet->line, 1};
     if (kind == ROW_ENDS_TABLE) {
@@ -325,7 +325,7 @@ static bool read_rows(Reader *reader) {
     reader->percent_use = WDRO_NEW(unsigned char, sheet->column_count);
     wdro_text_allocated(&sheet->text, reader->percent_use != NULL);
     while (reader->percent_use && wdro_sheet_next_row(sheet)) {
-        RowKind kind = judge_row(reader);
+        RowKind kind = classify_row(reader);
         if (kind == ROW_ENDS_TABLE || (kind == ROW_DATA && !read_sample(reader))) {
             break;
         }

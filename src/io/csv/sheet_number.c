@@ -10,7 +10,7 @@ typedef struct {
     bool negative;
     int power;    /* of ten, from a percent sign or a suffix */
     Span figures; /* digits, separators and exponent */
-} Dressed;
+} BareNumber;
 
 bool wdro_is_missing(Span text) {
     return wdro_span_empty(text) ||
@@ -53,14 +53,14 @@ static bool take_currency(Span *text) {
 }
 
 /* Strips a sign in any one of its forms, a currency, and a percent sign or K, M or B. */
-static Dressed undress(Span text) {
-    Dressed dressed = {0};
+static BareNumber strip_affixes(Span text) {
+    BareNumber bare = {0};
     bool priced = take_currency(&text);
     if (wdro_span_size(text) > 2 && text.start[0] == '(' && text.end[-1] == ')') {
         text = wdro_span_trim((Span){text.start + 1, text.end - 1});
-        dressed.negative = true;
+        bare.negative = true;
     } else if (!wdro_span_take(&text, "+")) {
-        dressed.negative = take_prefix(&text, MINUS_SIGNS) || take_suffix(&text, MINUS_SIGNS);
+        bare.negative = take_prefix(&text, MINUS_SIGNS) || take_suffix(&text, MINUS_SIGNS);
     }
     if (!priced && !take_currency(&text) && !wdro_span_empty(text) &&
         !wdro_is_digit(text.end[-1])) {
@@ -69,11 +69,11 @@ static Dressed undress(Span text) {
     const char *suffixes = "%KMB";
     const char *suffix = wdro_span_size(text) > 1 ? strchr(suffixes, text.end[-1]) : NULL;
     if (suffix) {
-        dressed.power = suffix == suffixes ? -2 : 3 * (int)(suffix - suffixes);
+        bare.power = suffix == suffixes ? -2 : 3 * (int)(suffix - suffixes);
         text = wdro_span_trim((Span){text.start, text.end - 1});
     }
-    dressed.figures = text;
-    return dressed;
+    bare.figures = text;
+    return bare;
 }
 
 static Span take_digits(Span *text) {
@@ -133,14 +133,14 @@ static bool take_whole_part(Span *text, char mark, Figures *figures) {
 }
 
 /* The number's value if `mark` is the decimal mark; false if it is no number that way. */
-static bool value_under(Dressed dressed, char mark, double *value) {
-    Span text = dressed.figures;
+static bool value_under(BareNumber bare, char mark, double *value) {
+    Span text = bare.figures;
     Figures figures;
     figures.size = 0;
     if (wdro_span_size(text) > MOST_FIGURES || !take_whole_part(&text, mark, &figures)) {
         return false;
     }
-    int64_t power = dressed.power;
+    int64_t power = bare.power;
     if (!wdro_span_empty(text) && *text.start == mark) {
         text.start++;
         Span fraction = take_digits(&text);
@@ -160,17 +160,17 @@ static bool value_under(Dressed dressed, char mark, double *value) {
     snprintf(figures.text + figures.size, sizeof figures.text - figures.size, "e%lld",
              (long long)power);
     bool valid = wdro_parse_number(wdro_span(figures.text), value);
-    *value = dressed.negative ? -*value : *value;
+    *value = bare.negative ? -*value : *value;
     return valid;
 }
 
 enum { FITS_POINT = 1, FITS_COMMA = 2, FITS_BOTH = 3 };
 
 static int marks_that_fit(Span text) {
-    Dressed dressed = undress(text);
+    BareNumber bare = strip_affixes(text);
     double value = 0;
-    return (value_under(dressed, '.', &value) ? FITS_POINT : 0) |
-           (value_under(dressed, ',', &value) ? FITS_COMMA : 0);
+    return (value_under(bare, '.', &value) ? FITS_POINT : 0) |
+           (value_under(bare, ',', &value) ? FITS_COMMA : 0);
 }
 
 bool wdro_looks_numeric(Span text) {
@@ -261,7 +261,7 @@ static bool refuse(Sheet *sheet, int column, const char *name) {
 }
 
 /* Says once what was made of a number that could have been meant otherwise. */
-static void warn_of_reading(Sheet *sheet, Span text, Dressed dressed, double value) {
+static void warn_of_reading(Sheet *sheet, Span text, BareNumber bare, double value) {
     bool usual = sheet->delimiter == (sheet->mark == '.' ? ',' : ';');
     if (!sheet->warned_of_grouping && sheet->mark_line > 0 && !usual &&
         holds(text, sheet->mark == '.' ? ',' : '.') && marks_that_fit(text) == FITS_BOTH) {
@@ -270,7 +270,7 @@ static void warn_of_reading(Sheet *sheet, Span text, Dressed dressed, double val
                        "'%.*s' is read as %s, going by the decimal mark on line %d",
                        WDRO_SHOW(text), wdro_number_text(value).text, sheet->mark_line);
     }
-    if (!sheet->warned_of_suffix && dressed.power > 0) {
+    if (!sheet->warned_of_suffix && bare.power > 0) {
         sheet->warned_of_suffix = true;
         WDRO_TEXT_WARN(&sheet->text, text.start,
                        "'%.*s' is read as %s: K, M and B are thousands, millions and billions",
@@ -288,10 +288,10 @@ bool wdro_sheet_number(Sheet *sheet, int column, const char *name, double *value
         isfinite(*value)) {
         return true;
     }
-    Dressed dressed = undress(text);
-    if (!value_under(dressed, mark, value)) {
+    BareNumber bare = strip_affixes(text);
+    if (!value_under(bare, mark, value)) {
         return refuse(sheet, column, name);
     }
-    warn_of_reading(sheet, text, dressed, *value);
+    warn_of_reading(sheet, text, bare, *value);
     return true;
 }

@@ -161,7 +161,7 @@ static bool has_right_width(const Columns *columns, const Sheet *sheet) {
 }
 
 /* The delimiter under which the line is most like a row of samples; the score is 0 if none. */
-static Candidate judge_row(const Columns *columns, Sheet *sheet, Span line) {
+static Candidate best_delimiter(const Columns *columns, Sheet *sheet, Span line) {
     Candidate best = {.cursor = sheet->text.cursor};
     bool told = sheet->options.delimiter || sheet->options.decimal == ',';
     for (Span each = wdro_sheet_delimiters(sheet); !wdro_span_empty(each); each.start++) {
@@ -228,7 +228,7 @@ static bool find_numbers(Columns *columns, Sheet *sheet, const Candidate *fallba
         if (is_blank_line(line) || wdro_is_decoration(line)) {
             continue;
         }
-        Candidate row = judge_row(columns, sheet, line);
+        Candidate row = best_delimiter(columns, sheet, line);
         if (row.score == 0) {
             above = (Candidate){
                 sheet->text.cursor, *wdro_sheet_delimiters(sheet).start, 1, 0, false, false};

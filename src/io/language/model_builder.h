@@ -15,11 +15,11 @@ typedef struct {
     WDRO_LIST(wdro_position) row_positions;
     WDRO_LIST(int) row_labels; /* for each row, its number in `labels`, or WDRO_NONE */
     Names labels;
-} ModelDraft;
+} ModelBuilder;
 
 /* Each reads one statement, from its first token up to the token that ends it. */
-bool wdro_read_objective(ModelDraft *draft);
-bool wdro_read_row(ModelDraft *draft);
-bool wdro_read_bound(ModelDraft *draft);
+bool wdro_read_objective(ModelBuilder *builder);
+bool wdro_read_row(ModelBuilder *builder);
+bool wdro_read_bound(ModelBuilder *builder);
 
 #endif

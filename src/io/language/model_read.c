@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-static bool declare(ModelDraft *draft, TokenKind kind, int *count) {
-    Parser *parser = &draft->parser;
+static bool declare(ModelBuilder *builder, TokenKind kind, int *count) {
+    Parser *parser = &builder->parser;
     Text *text = &parser->lexer.text;
     const Token *token = &parser->lexer.token;
     bool word =
@@ -34,11 +34,11 @@ static bool declare(ModelDraft *draft, TokenKind kind, int *count) {
                                          wdro_names_add(&parser->names, token->text) != WDRO_NONE);
 }
 
-static bool read_declaration(ModelDraft *draft, TokenKind kind) {
-    Lexer *lexer = &draft->parser.lexer;
-    int *variables = kind == TOKEN_FIRST ? &draft->first : &draft->second;
+static bool read_declaration(ModelBuilder *builder, TokenKind kind) {
+    Lexer *lexer = &builder->parser.lexer;
+    int *variables = kind == TOKEN_FIRST ? &builder->first : &builder->second;
     while (!wdro_ends_statement(lexer->token.kind)) {
-        if (!declare(draft, kind, kind == TOKEN_UNCERTAIN ? &draft->parameters : variables)) {
+        if (!declare(builder, kind, kind == TOKEN_UNCERTAIN ? &builder->parameters : variables)) {
             return false;
         }
         wdro_lexer_advance(lexer);
@@ -48,11 +48,11 @@ static bool read_declaration(ModelDraft *draft, TokenKind kind) {
 }
 
 /* Reads a keyword, and the declaration or the objective that belongs to it. */
-static bool read_keyword(ModelDraft *draft, TokenKind *section) {
-    Lexer *lexer = &draft->parser.lexer;
+static bool read_keyword(ModelBuilder *builder, TokenKind *section) {
+    Lexer *lexer = &builder->parser.lexer;
     TokenKind keyword = lexer->token.kind;
     bool objective = keyword == TOKEN_MINIMIZE || keyword == TOKEN_MAXIMIZE;
-    if (objective && draft->has_objective) {
+    if (objective && builder->has_objective) {
         return wdro_text_fail_at(&lexer->text, lexer->token.position,
                                  "this is a second objective; a model has one");
     }
@@ -62,11 +62,11 @@ static bool read_keyword(ModelDraft *draft, TokenKind *section) {
     wdro_lexer_advance(lexer);
     wdro_lexer_accept(lexer, TOKEN_COLON);
     if (objective) {
-        draft->has_objective = true;
-        draft->maximize = keyword == TOKEN_MAXIMIZE;
-        return wdro_read_objective(draft);
+        builder->has_objective = true;
+        builder->maximize = keyword == TOKEN_MAXIMIZE;
+        return wdro_read_objective(builder);
     }
-    return keyword > TOKEN_UNCERTAIN || read_declaration(draft, keyword);
+    return keyword > TOKEN_UNCERTAIN || read_declaration(builder, keyword);
 }
 
 static bool refuse_stray_line(Lexer *lexer) {
@@ -80,8 +80,8 @@ static bool refuse_stray_line(Lexer *lexer) {
                              "'minimize', 'subject to', and a comment starts with '#'"));
 }
 
-static bool read_statements(ModelDraft *draft) {
-    Lexer *lexer = &draft->parser.lexer;
+static bool read_statements(ModelBuilder *builder) {
+    Lexer *lexer = &builder->parser.lexer;
     TokenKind section = TOKEN_FIRST;
     lexer->rest = lexer->text.cursor.line;
     wdro_lexer_advance(lexer);
@@ -97,28 +97,28 @@ static bool read_statements(ModelDraft *draft) {
             read = wdro_text_fail_at(&lexer->text, lexer->token.position,
                                      "text after 'end'; move it up, or make it a comment with '#'");
         } else if (lexer->token.kind >= TOKEN_FIRST) {
-            read = read_keyword(draft, &section);
+            read = read_keyword(builder, &section);
         } else if (section == TOKEN_SUBJECT_TO) {
-            read = wdro_read_row(draft);
+            read = wdro_read_row(builder);
         } else {
-            read = section == TOKEN_BOUNDS ? wdro_read_bound(draft) : refuse_stray_line(lexer);
+            read = section == TOKEN_BOUNDS ? wdro_read_bound(builder) : refuse_stray_line(lexer);
         }
     }
     return lexer->text.error == WDRO_OK;
 }
 
-static bool check_complete(ModelDraft *draft) {
-    Parser *parser = &draft->parser;
+static bool check_complete(ModelBuilder *builder) {
+    Parser *parser = &builder->parser;
     Text *text = &parser->lexer.text;
-    if (!draft->has_objective) {
+    if (!builder->has_objective) {
         return wdro_text_fail(text, NULL,
                               "the model has no objective; add 'minimize' or 'maximize'");
     }
-    if (draft->first + draft->second == 0) {
+    if (builder->first + builder->second == 0) {
         return wdro_text_fail(text, NULL,
                               "the model has no variables; declare them with 'first' or 'second'");
     }
-    if (draft->parameters == 0) {
+    if (builder->parameters == 0) {
         return wdro_text_fail(text, NULL,
                               "the model has no parameters; declare them with 'uncertain'");
     }
@@ -132,17 +132,17 @@ static bool check_complete(ModelDraft *draft) {
     return true;
 }
 
-static int final_index(const ModelDraft *draft, int number) {
+static int final_index(const ModelBuilder *builder, int number) {
     if (number == WDRO_NONE) {
         return WDRO_NONE;
     }
-    const Symbol *symbol = &draft->parser.symbols.items[number];
-    return symbol->index + (symbol->kind == TOKEN_SECOND ? draft->first : 0);
+    const Symbol *symbol = &builder->parser.symbols.items[number];
+    return symbol->index + (symbol->kind == TOKEN_SECOND ? builder->first : 0);
 }
 
 /* Moves the variables, or else the parameters, from the symbol table into the model. */
-static bool move_symbols(ModelDraft *draft, bool parameters, wdro_model *model) {
-    int count = parameters ? draft->parameters : draft->first + draft->second;
+static bool move_symbols(ModelBuilder *builder, bool parameters, wdro_model *model) {
+    int count = parameters ? builder->parameters : builder->first + builder->second;
     char **names = WDRO_NEW(char *, count);
     double *lower = WDRO_NEW(double, count);
     double *upper = WDRO_NEW(double, count);
@@ -154,12 +154,12 @@ static bool move_symbols(ModelDraft *draft, bool parameters, wdro_model *model) 
     if (!names || !lower || !upper || !positions) {
         return false;
     }
-    for (int i = 0; i < draft->parser.symbols.count; i++) {
-        const Symbol *symbol = &draft->parser.symbols.items[i];
+    for (int i = 0; i < builder->parser.symbols.count; i++) {
+        const Symbol *symbol = &builder->parser.symbols.items[i];
         if ((symbol->kind == TOKEN_UNCERTAIN) == parameters) {
-            int index = final_index(draft, i);
-            names[index] = draft->parser.names.list.items[i];
-            draft->parser.names.list.items[i] = NULL;
+            int index = final_index(builder, i);
+            names[index] = builder->parser.names.list.items[i];
+            builder->parser.names.list.items[i] = NULL;
             lower[index] = symbol->lower;
             upper[index] = symbol->upper;
             positions[index] = symbol->position;
@@ -168,54 +168,54 @@ static bool move_symbols(ModelDraft *draft, bool parameters, wdro_model *model) 
     return true;
 }
 
-static bool move_labels(ModelDraft *draft, wdro_model *model) {
+static bool move_labels(ModelBuilder *builder, wdro_model *model) {
     model->row_names = WDRO_NEW(char *, model->problem.rows);
     for (int row = 0; model->row_names && row < model->problem.rows; row++) {
-        int label = draft->row_labels.items[row];
+        int label = builder->row_labels.items[row];
         if (label != WDRO_NONE) {
-            model->row_names[row] = draft->labels.list.items[label];
-            draft->labels.list.items[label] = NULL;
+            model->row_names[row] = builder->labels.list.items[label];
+            builder->labels.list.items[label] = NULL;
         }
     }
     return model->row_names != NULL;
 }
 
-static bool finish(ModelDraft *draft, wdro_model *model) {
-    for (int k = 0; k < draft->terms.count; k++) {
-        wdro_term *term = &draft->terms.items[k];
-        term->variable = final_index(draft, term->variable);
-        term->parameter = final_index(draft, term->parameter);
+static bool finish(ModelBuilder *builder, wdro_model *model) {
+    for (int k = 0; k < builder->terms.count; k++) {
+        wdro_term *term = &builder->terms.items[k];
+        term->variable = final_index(builder, term->variable);
+        term->parameter = final_index(builder, term->parameter);
     }
-    return move_symbols(draft, false, model) && move_symbols(draft, true, model) &&
-           move_labels(draft, model);
+    return move_symbols(builder, false, model) && move_symbols(builder, true, model) &&
+           move_labels(builder, model);
 }
 
 wdro_error wdro_read_model(const wdro_source *source, wdro_model *model, wdro_messages *messages) {
-    ModelDraft draft = {0};
-    Text *text = &draft.parser.lexer.text;
-    bool read = wdro_text_open(text, source, messages) && read_statements(&draft) &&
-                check_complete(&draft) &&
-                wdro_text_allocated(text, WDRO_RESERVE(draft.row_lower, 1) &&
-                                              WDRO_RESERVE(draft.row_upper, 1));
-    *model = (wdro_model){.problem = {.first = draft.first,
-                                      .second = draft.second,
-                                      .parameters = draft.parameters,
-                                      .rows = draft.row_labels.count,
-                                      .term_count = draft.terms.count,
-                                      .terms = draft.terms.items,
-                                      .row_lower = draft.row_lower.items,
-                                      .row_upper = draft.row_upper.items,
-                                      .maximize = draft.maximize},
+    ModelBuilder builder = {0};
+    Text *text = &builder.parser.lexer.text;
+    bool read = wdro_text_open(text, source, messages) && read_statements(&builder) &&
+                check_complete(&builder) &&
+                wdro_text_allocated(text, WDRO_RESERVE(builder.row_lower, 1) &&
+                                              WDRO_RESERVE(builder.row_upper, 1));
+    *model = (wdro_model){.problem = {.first = builder.first,
+                                      .second = builder.second,
+                                      .parameters = builder.parameters,
+                                      .rows = builder.row_labels.count,
+                                      .term_count = builder.terms.count,
+                                      .terms = builder.terms.items,
+                                      .row_lower = builder.row_lower.items,
+                                      .row_upper = builder.row_upper.items,
+                                      .maximize = builder.maximize},
                           .file = source->name,
-                          .term_positions = draft.term_positions.items,
-                          .row_positions = draft.row_positions.items};
-    if (!read || !wdro_text_allocated(text, finish(&draft, model))) {
+                          .term_positions = builder.term_positions.items,
+                          .row_positions = builder.row_positions.items};
+    if (!read || !wdro_text_allocated(text, finish(&builder, model))) {
         wdro_model_free(model);
     }
-    free(draft.row_labels.items);
-    free(draft.parser.symbols.items);
-    free(draft.parser.stack.items);
-    wdro_names_free(&draft.labels);
-    wdro_names_free(&draft.parser.names);
+    free(builder.row_labels.items);
+    free(builder.parser.symbols.items);
+    free(builder.parser.stack.items);
+    wdro_names_free(&builder.labels);
+    wdro_names_free(&builder.parser.names);
     return wdro_text_close(text);
 }

@@ -150,8 +150,8 @@ static bool read_comparison(Parser *parser, Limits *limits) {
     return wdro_collect(parser, 0);
 }
 
-static bool add_term(ModelDraft *draft, int row, const Monomial *monomial) {
-    Parser *parser = &draft->parser;
+static bool add_term(ModelBuilder *builder, int row, const Monomial *monomial) {
+    Parser *parser = &builder->parser;
     Text *text = &parser->lexer.text;
     if (monomial->parameter != WDRO_NONE) {
         parser->symbols.items[monomial->parameter].used = true;
@@ -165,25 +165,25 @@ static bool add_term(ModelDraft *draft, int row, const Monomial *monomial) {
                 parser->names.list.items[monomial->variable]);
         }
     }
-    if (draft->terms.count == WDRO_MAX_TERMS) {
+    if (builder->terms.count == WDRO_MAX_TERMS) {
         return wdro_text_fail_at(text, monomial->position,
                                  "the model has more than the limit of %d terms", WDRO_MAX_TERMS);
     }
     wdro_term term = {row, monomial->variable, monomial->parameter, monomial->value};
-    return wdro_text_allocated(text, WDRO_PUSH(draft->terms, term) &&
-                                         WDRO_PUSH(draft->term_positions, monomial->position));
+    return wdro_text_allocated(text, WDRO_PUSH(builder->terms, term) &&
+                                         WDRO_PUSH(builder->term_positions, monomial->position));
 }
 
-static bool add_terms(ModelDraft *draft, int row) {
+static bool add_terms(ModelBuilder *builder, int row) {
     bool added = true;
-    for (int i = 0; added && i < draft->parser.stack.count; i++) {
-        added = add_term(draft, row, &draft->parser.stack.items[i]);
+    for (int i = 0; added && i < builder->parser.stack.count; i++) {
+        added = add_term(builder, row, &builder->parser.stack.items[i]);
     }
     return added;
 }
 
-bool wdro_read_objective(ModelDraft *draft) {
-    Parser *parser = &draft->parser;
+bool wdro_read_objective(ModelBuilder *builder) {
+    Parser *parser = &builder->parser;
     Lexer *lexer = &parser->lexer;
     read_label(lexer);
     parser->stack.count = 0;
@@ -191,7 +191,7 @@ bool wdro_read_objective(ModelDraft *draft) {
         return false;
     }
     if (wdro_ends_statement(lexer->token.kind)) {
-        return add_terms(draft, WDRO_OBJECTIVE);
+        return add_terms(builder, WDRO_OBJECTIVE);
     }
     if (lexer->token.kind == TOKEN_NAME && !wdro_lexer_at_label(lexer)) {
         wdro_find_symbol(parser); /* a misspelt keyword fails here */
@@ -202,36 +202,36 @@ bool wdro_read_objective(ModelDraft *draft) {
                                                 : "an operator");
 }
 
-static bool add_label(ModelDraft *draft, Span label, wdro_position position) {
-    Text *text = &draft->parser.lexer.text;
+static bool add_label(ModelBuilder *builder, Span label, wdro_position position) {
+    Text *text = &builder->parser.lexer.text;
     int number = WDRO_NONE;
     if (label.start) {
-        if (wdro_names_find(&draft->labels, label) != WDRO_NONE) {
+        if (wdro_names_find(&builder->labels, label) != WDRO_NONE) {
             return wdro_text_fail_at(text, position,
                                      "an earlier row is labelled '%.*s' too; rename one of them",
                                      WDRO_SHOW(label));
         }
-        number = wdro_names_add(&draft->labels, label);
+        number = wdro_names_add(&builder->labels, label);
     }
     return wdro_text_allocated(text, (!label.start || number != WDRO_NONE) &&
-                                         WDRO_PUSH(draft->row_labels, number));
+                                         WDRO_PUSH(builder->row_labels, number));
 }
 
-bool wdro_read_row(ModelDraft *draft) {
-    Lexer *lexer = &draft->parser.lexer;
+bool wdro_read_row(ModelBuilder *builder) {
+    Lexer *lexer = &builder->parser.lexer;
     wdro_position position = lexer->token.position;
-    int row = draft->row_labels.count;
+    int row = builder->row_labels.count;
     if (row == WDRO_MAX_DIMENSION) {
         return wdro_text_fail_at(&lexer->text, position,
                                  "the model has more than the limit of %d rows",
                                  WDRO_MAX_DIMENSION);
     }
     Limits limits;
-    return add_label(draft, read_label(lexer), position) &&
-           read_comparison(&draft->parser, &limits) && add_terms(draft, row) &&
-           wdro_text_allocated(&lexer->text, WDRO_PUSH(draft->row_lower, limits.lower) &&
-                                                 WDRO_PUSH(draft->row_upper, limits.upper) &&
-                                                 WDRO_PUSH(draft->row_positions, position));
+    return add_label(builder, read_label(lexer), position) &&
+           read_comparison(&builder->parser, &limits) && add_terms(builder, row) &&
+           wdro_text_allocated(&lexer->text, WDRO_PUSH(builder->row_lower, limits.lower) &&
+                                                 WDRO_PUSH(builder->row_upper, limits.upper) &&
+                                                 WDRO_PUSH(builder->row_positions, position));
 }
 
 static bool set_bounds(Parser *parser, int number, Limits limits, wdro_position position) {
@@ -283,8 +283,8 @@ static bool read_free_names(Parser *parser) {
            wdro_fail_expecting(parser, "the end of the line");
 }
 
-bool wdro_read_bound(ModelDraft *draft) {
-    Parser *parser = &draft->parser;
+bool wdro_read_bound(ModelBuilder *builder) {
+    Parser *parser = &builder->parser;
     wdro_position position = parser->lexer.token.position;
     read_label(&parser->lexer);
     if (at_free_names(&parser->lexer)) {

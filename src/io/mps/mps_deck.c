@@ -20,8 +20,8 @@ void wdro_deck_row_bounds(DeckRow row, double *lower, double *upper) {
     double none = row.type == 'e' ? 0 : WDRO_INFINITY;
     double width = isnan(row.range) ? none : fabs(row.range);
     bool downward = row.type == 'l' || (row.type == 'e' && row.range < 0);
-    double reach = downward ? -width : width;
-    double other_end = isinf(reach) ? reach : row.rhs + reach;
+    double offset = downward ? -width : width;
+    double other_end = isinf(offset) ? offset : row.rhs + offset;
     *lower = downward ? other_end : row.rhs;
     *upper = downward ? row.rhs : other_end;
 }
