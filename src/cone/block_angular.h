@@ -75,12 +75,12 @@ IpmShape wdro_ipm_shape_of(const BlockAngularProgram *program, int threads);
 IpmWorkspace *wdro_ipm_carve(Arena *arena, const IpmShape *shape);
 
 /* Solves any program that fits the shape. The answer is the same at any number of threads. */
-IpmOutcome wdro_ipm_solve(IpmWorkspace *arrow, const BlockAngularProgram *program,
+IpmOutcome wdro_ipm_solve(IpmWorkspace *workspace, const BlockAngularProgram *program,
                           const IpmOptions *options);
 
 /* The best iterate, or the certificate, in the program's units; either array may be NULL.
  * A block's multipliers z_i are per unit of its weight: B'z_i = c_i, A'z + sum w_i T_i'z_i = c. */
-void wdro_ipm_link_solution(const IpmWorkspace *arrow, double *x, double *z);
-void wdro_ipm_block_solution(const IpmWorkspace *arrow, int block, double *y, double *z);
+void wdro_ipm_link_solution(const IpmWorkspace *workspace, double *x, double *z);
+void wdro_ipm_block_solution(const IpmWorkspace *workspace, int block, double *y, double *z);
 
 #endif

@@ -1,136 +1,158 @@
 /* What an iterate proves: bounds on the optimum, a certificate of infeasibility, or a ray.
  *
- * If x misses its rows by r, the optimum is at most c'x + |z*|'|r| for the optimal multipliers z*:
- * that is what the residual is worth. The dual bound is widened likewise. */
-#include "cone/ipm/ipm.h"
+ * If x misses its rows by r, the optimum is at most c'x + |z*|'|r| for the optimal multipliers z*.
+ * That is the weighted residual, and the dual bound is widened likewise. */
+#include "cone/ipm/termination.h"
 
 #include <float.h>
 
-/* A run has stalled when so many iterations have set no record. */
-enum { VERDICT_PATIENCE = 12 };
+/* A run has stalled when, for so many iterations, no measure has fallen to this share of its least.
+ */
+enum { STALL_ITERATIONS = 12 };
+#define STALL_PROGRESS 0.9
+/* A smaller mu is rounding, and no progress. */
+#define STALL_LEAST_MU 1e-14
 
 /* Relative to the objective's terms, a value below this counts as zero. */
-#define VERDICT_ZERO 1e-12
+#define OBJECTIVE_ZERO 1e-12
 /* The error at which a certificate is accepted, and the same when the run can go no further. */
-#define VERDICT_CERTAIN 1e-10
-#define VERDICT_CONVINCING 1e-7
+#define CERTIFICATE_TOLERANCE 1e-10
+#define CERTIFICATE_FINAL_TOLERANCE 1e-7
+/* tau starts at 1, and must fall below this on the way to a certificate. */
+#define COLLAPSED_TAU 0.1
+/* A residual below this share of its row's slack cannot take the row across a kink. */
+#define SLACK_SHARE 0.03
 
-/* The upper bound must also hold for these very links. If they fall just short of a kink, the
- * blocks have to make up the residual alone, perhaps with their dearest variable. That cannot be if
- * the residual is far below the slacks, which are about mu / z. */
-static double verdict_repair_cost(const Ipm *ipm) {
-    const Scales *scales = &ipm->arrow->scales;
-    double residual = ipm->measured[TALLY_PRIMAL_RESIDUAL] - 32 * DBL_EPSILON * ipm->tau;
+/* The upper bound must also hold for these very linking variables. If they fall just short of a
+ * kink, the blocks have to make up the residual alone, perhaps with their dearest variable. That
+ * cannot be if the residual is far below the slacks, which are about mu / z. */
+static double termination_repair_cost(const Ipm *ipm) {
+    const Scales *scales = &ipm->program.scales;
+    const Iterate *iterate = &ipm->iterate;
+    double residual = iterate->residual.primal - 32 * DBL_EPSILON * iterate->tau;
     double times_z =
-        wdro_max(residual * scales->largest_cost * ipm->tau, ipm->measured[TALLY_PRIMAL_WORTH]);
-    return ipm->arrow->block.blocks > 0 && times_z > 0.03 * ipm->mu ? scales->dearest * residual
-                                                                    : 0;
+        wdro_max(residual * scales->largest_cost * iterate->tau, iterate->weighted_residual.primal);
+    return ipm->program.blocks > 0 && times_z > SLACK_SHARE * iterate->mu
+               ? scales->max_cost * residual
+               : 0;
 }
 
 /* Sets the bounds as if the iterate were feasible. Returns their gap over the wanted one. */
-static double verdict_bounds(const Ipm *ipm, IpmVerdict *verdict) {
-    IpmOutcome *outcome = &verdict->outcome;
-    const double *measured = ipm->measured;
-    double per_tau = 1 / (ipm->arrow->scales.objective * ipm->tau);
-    double primal = ipm->constant + per_tau * measured[TALLY_COST];
-    double dual = ipm->constant - per_tau * measured[TALLY_OFFSET];
-    double cost_terms = per_tau * measured[TALLY_COST_TERMS];
-    double offset_terms = per_tau * measured[TALLY_OFFSET_TERMS];
+static double termination_bounds(const Ipm *ipm, IterateQuality *quality) {
+    const Iterate *iterate = &ipm->iterate;
+    double tau = iterate->tau, per_tau = 1 / (ipm->program.scales.objective * tau);
+    double tolerance = ipm->options->tolerance;
+    double primal = ipm->constant + per_tau * iterate->cost;
+    double dual = ipm->constant - per_tau * iterate->offset;
+    double cost_terms = per_tau * iterate->cost_terms;
+    double offset_terms = per_tau * iterate->offset_terms;
     double rounding = 2 * DBL_EPSILON * (cost_terms + offset_terms + fabs(ipm->constant));
     /* The multipliers are only near the optimal ones, hence the factor 2. */
-    double upper = primal + 2 * per_tau * measured[TALLY_PRIMAL_WORTH] / ipm->tau + rounding;
-    double lower = dual - 2 * per_tau * measured[TALLY_DUAL_WORTH] / ipm->tau - rounding;
+    double upper = primal + 2 * per_tau * iterate->weighted_residual.primal / tau + rounding;
+    double lower = dual - 2 * per_tau * iterate->weighted_residual.dual / tau - rounding;
+    upper = wdro_max(primal + per_tau * termination_repair_cost(ipm), upper);
+
     /* Where one side has no interior, the other's terms can grow without bound. */
     double terms = wdro_min(cost_terms, offset_terms) + fabs(ipm->constant) + ipm->unit;
-    double wanted = wdro_max(ipm->options->tolerance * fabs(primal), VERDICT_ZERO * terms);
-    verdict->only_residual = per_tau * measured[TALLY_GAP] / ipm->tau <= 0.3 * wanted;
-    upper = wdro_max(primal + per_tau * verdict_repair_cost(ipm), upper);
-    verdict->zero_enough = upper - lower <= 0.01 * ipm->options->tolerance * terms &&
-                           fabs(primal) <= 1000 * (upper - lower);
-    *outcome = (IpmOutcome){.objective = primal,
-                            .lower_bound = wdro_min(lower, primal),
-                            .upper_bound = wdro_max(upper, dual)};
-    return isfinite(upper - lower + ipm->mu)
-               ? (outcome->upper_bound - outcome->lower_bound) / wanted
+    double wanted = wdro_max(tolerance * fabs(primal), OBJECTIVE_ZERO * terms);
+    quality->only_residual = per_tau * iterate->gap / tau <= 0.3 * wanted;
+    quality->zero_enough =
+        upper - lower <= 0.01 * tolerance * terms && fabs(primal) <= 1000 * (upper - lower);
+    quality->outcome = (IpmOutcome){.objective = primal,
+                                    .lower_bound = wdro_min(lower, primal),
+                                    .upper_bound = wdro_max(upper, dual)};
+    return isfinite(upper - lower + iterate->mu)
+               ? (quality->outcome.upper_bound - quality->outcome.lower_bound) / wanted
                : WDRO_INFINITY;
 }
 
 /* |A'z| / -b'z: no feasible point is shorter than its reciprocal. Likewise for the dual. */
-static double verdict_certificate(const Ipm *ipm, double error, TallyItem value, TallyItem terms) {
-    double gain = -ipm->measured[value];
-    return gain > VERDICT_ZERO * ipm->measured[terms] ? error / gain : WDRO_INFINITY;
+static double termination_certificate(double error, double value, double terms) {
+    return -value > OBJECTIVE_ZERO * terms ? error / -value : WDRO_INFINITY;
 }
 
 /* A residual is small if it is within the tolerance of tau plus its equation's terms. Those terms
- * take a pass of their own, which is made only when they could matter. */
-static IpmVerdict verdict_of(const Ipm *ipm) {
-    IpmVerdict verdict = {.tau = ipm->tau, .farkas = WDRO_INFINITY, .ray = WDRO_INFINITY};
-    double gap = verdict_bounds(ipm, &verdict);
-    double allowed = ipm->options->tolerance * ipm->tau;
-    const double *tally = ipm->measured;
-    double residual = wdro_max(tally[TALLY_PRIMAL_RESIDUAL], tally[TALLY_DUAL_RESIDUAL]) / allowed;
-    bool collapsing = ipm->kappa > ipm->tau && ipm->tau < 0.1; /* as it must for a certificate */
-    if (collapsing || (residual > 1 && (gap <= 1 || ipm->careful))) {
-        wdro_sweep(ipm->arrow, SWEEP_AUDIT);
-        tally = ipm->arrow->tally;
+ * take a sweep of their own, which is made only when they could matter. */
+static IterateQuality termination_quality(const Ipm *ipm) {
+    const Iterate *iterate = &ipm->iterate;
+    IterateQuality quality = {.tau = iterate->tau, .farkas = WDRO_INFINITY, .ray = WDRO_INFINITY};
+    double gap = termination_bounds(ipm, &quality);
+    double allowed = ipm->options->tolerance * iterate->tau;
+    bool collapsing = iterate->kappa > iterate->tau && iterate->tau < COLLAPSED_TAU;
+    RelativeResiduals relative = {.excess = iterate->residual};
+    if (collapsing || (wdro_larger(iterate->residual) > allowed && (gap <= 1 || ipm->refine))) {
+        relative = wdro_kkt_relative_residuals(ipm->kkt, ipm->options->tolerance);
     }
     if (collapsing) {
-        verdict.farkas =
-            verdict_certificate(ipm, tally[TALLY_FARKAS_ERROR], TALLY_OFFSET, TALLY_OFFSET_TERMS);
-        verdict.ray =
-            verdict_certificate(ipm, tally[TALLY_RAY_ERROR], TALLY_COST, TALLY_COST_TERMS);
+        quality.farkas =
+            termination_certificate(relative.farkas_error, iterate->offset, iterate->offset_terms);
+        quality.ray =
+            termination_certificate(relative.ray_error, iterate->cost, iterate->cost_terms);
     }
-    double primal = tally[TALLY_PRIMAL_RESIDUAL] / allowed;
-    double dual = tally[TALLY_DUAL_RESIDUAL] / allowed;
-    verdict.distance = wdro_max(wdro_max(primal, dual), gap);
+    double primal = relative.excess.primal / allowed, dual = relative.excess.dual / allowed;
+    quality.distance = wdro_max(wdro_max(primal, dual), gap);
     if (!(primal <= 1 && isfinite(gap))) {
-        verdict.outcome.upper_bound = WDRO_INFINITY;
+        quality.outcome.upper_bound = WDRO_INFINITY;
     }
     if (!(dual <= 1 && isfinite(gap))) {
-        verdict.outcome.lower_bound = -WDRO_INFINITY;
+        quality.outcome.lower_bound = -WDRO_INFINITY;
     }
-    return verdict;
+    return quality;
 }
 
 /* The best iterate is copied only once it is left behind, by retracing the step. */
-static void verdict_track_best(Ipm *ipm) {
-    IpmWorkspace *arrow = ipm->arrow;
-    if (arrow->pass.step.primal == 0 || ipm->latest.distance < ipm->best.distance) {
+static void termination_track_best(Ipm *ipm) {
+    if (ipm->step.primal == 0 || ipm->latest.distance < ipm->best.distance) {
         ipm->best = ipm->latest;
-        arrow->readout.kept = false;
-    } else if (!arrow->readout.kept) {
-        wdro_sweep(arrow, SWEEP_KEEP);
-        arrow->readout.kept = true;
+        ipm->best_is_saved = false;
+    } else if (!ipm->best_is_saved) {
+        wdro_kkt_save_previous(ipm->kkt);
+        ipm->best_is_saved = true;
     }
 }
 
-static bool verdict_has_stalled(Ipm *ipm) {
-    const IpmVerdict *latest = &ipm->latest;
-    double progress[4] = {latest->distance, latest->farkas, latest->ray, wdro_max(ipm->mu, 1e-14)};
-    ipm->idle++;
-    for (int i = 0; i < 4; i++) {
-        if (progress[i] < 0.9 * ipm->records[i]) {
-            ipm->records[i] = progress[i];
-            ipm->idle = 0;
+static void termination_report(const Ipm *ipm) {
+    const IpmOutcome *outcome = &ipm->latest.outcome;
+    if (ipm->options->report && ipm->step.primal > 0) {
+        wdro_progress progress = {ipm->iterations, outcome->lower_bound, outcome->upper_bound};
+        ipm->options->report(ipm->options->context, &progress);
+    }
+}
+
+static bool termination_has_stalled(Ipm *ipm) {
+    const IterateQuality *latest = &ipm->latest;
+    double measures[IPM_PROGRESS_MEASURES] = {latest->distance, latest->farkas, latest->ray,
+                                              wdro_max(ipm->iterate.mu, STALL_LEAST_MU)};
+    ipm->stalled_iterations++;
+    for (int i = 0; i < IPM_PROGRESS_MEASURES; i++) {
+        if (measures[i] < STALL_PROGRESS * ipm->least[i]) {
+            ipm->least[i] = measures[i];
+            ipm->stalled_iterations = 0;
         }
     }
-    return ipm->idle >= VERDICT_PATIENCE;
+    return ipm->stalled_iterations >= STALL_ITERATIONS;
 }
 
-wdro_status wdro_ipm_give_up(const Ipm *ipm) {
+wdro_status wdro_ipm_check_termination(Ipm *ipm) {
+    double tau = ipm->iterate.tau;
+    if (WDRO_FULL_BUILD && ipm->handover_mu > 0) {
+        bool arrived = ipm->iterate.mu < ipm->handover_mu * tau * tau || tau < COLLAPSED_TAU;
+        return arrived ? WDRO_OPTIMAL : WDRO_LIMIT;
+    }
+    ipm->latest = termination_quality(ipm);
+    termination_track_best(ipm);
+    termination_report(ipm);
+    return ipm->latest.distance <= 1                     ? WDRO_OPTIMAL
+           : ipm->latest.farkas <= CERTIFICATE_TOLERANCE ? WDRO_INFEASIBLE
+           : ipm->latest.ray <= CERTIFICATE_TOLERANCE    ? WDRO_UNBOUNDED
+           : termination_has_stalled(ipm)                ? WDRO_NUMERICAL_TROUBLE
+                                                         : WDRO_LIMIT;
+}
+
+wdro_status wdro_ipm_final_status(const Ipm *ipm) {
     const IpmOutcome *best = &ipm->best.outcome;
     return ipm->best.zero_enough && isfinite(best->upper_bound - best->lower_bound) ? WDRO_OPTIMAL
-           : ipm->latest.farkas <= VERDICT_CONVINCING ? WDRO_INFEASIBLE
-           : ipm->latest.ray <= VERDICT_CONVINCING    ? WDRO_UNBOUNDED
-                                                      : WDRO_NUMERICAL_TROUBLE;
-}
-
-wdro_status wdro_ipm_judge(Ipm *ipm) {
-    ipm->latest = verdict_of(ipm);
-    verdict_track_best(ipm);
-    return ipm->latest.distance <= 1               ? WDRO_OPTIMAL
-           : ipm->latest.farkas <= VERDICT_CERTAIN ? WDRO_INFEASIBLE
-           : ipm->latest.ray <= VERDICT_CERTAIN    ? WDRO_UNBOUNDED
-           : verdict_has_stalled(ipm)              ? wdro_ipm_give_up(ipm)
-                                                   : WDRO_LIMIT;
+           : ipm->latest.farkas <= CERTIFICATE_FINAL_TOLERANCE ? WDRO_INFEASIBLE
+           : ipm->latest.ray <= CERTIFICATE_FINAL_TOLERANCE    ? WDRO_UNBOUNDED
+                                                               : WDRO_NUMERICAL_TROUBLE;
 }

@@ -5,25 +5,30 @@
 #include "cone/kkt/nt_scaling.h"
 
 /* Otherwise it is centrality, which a small build does not correct. */
-WDRO_INLINE bool aim_is_mehrotra(const Pack *pack) {
-    return !WDRO_FULL_BUILD || pack->pass->aim == AIM_MEHROTRA;
+WDRO_INLINE bool rhs_is_corrector(const Batch *batch) {
+    return !WDRO_FULL_BUILD || batch->input->rhs.kind == RHS_CORRECTOR;
 }
 
-WDRO_INLINE void aim_linear_rows(const Pack *pack, int lanes) {
-    double target = pack->pass->target, trial = pack->pass->trial;
-    for (int r = 0; r < pack->part->linear_rows; r++) {
-        const double *s = LANES_AT(pack->s, r), *ds = LANES_AT(pack->ds, r);
-        const double *z = LANES_AT(pack->z, r), *dz = LANES_AT(pack->dz, r);
-        const double *reciprocal = LANES_AT(pack->scaling, r);
-        double *u = LANES_AT(pack->u, r);
-        if (aim_is_mehrotra(pack)) {
+WDRO_INLINE void rhs_linear_rows(const Batch *batch, int lanes) {
+    const Rhs rhs = batch->input->rhs;
+    for (int r = 0; r < batch->part->linear_rows; r++) {
+        const double *s = LANES_AT(batch->s, r), *ds = LANES_AT(batch->ds, r);
+        const double *z = LANES_AT(batch->z, r), *dz = LANES_AT(batch->dz, r);
+        const double *reciprocal = LANES_AT(batch->scaling, r);
+        double *u = LANES_AT(batch->u, r);
+        if (rhs_is_corrector(batch)) {
             EACH_LANE {
-                u[lane] = ((target - trial * ds[lane] * dz[lane]) * reciprocal[lane] - 1) * z[lane];
+                u[lane] = ((rhs.sigma_mu - rhs.second_order_weight * ds[lane] * dz[lane]) *
+                               reciprocal[lane] -
+                           1) *
+                          z[lane];
             }
         } else {
             EACH_LANE {
-                double product = (s[lane] + trial * ds[lane]) * (z[lane] + trial * dz[lane]);
-                u[lane] = wdro_toward_target(product, target) * reciprocal[lane] * z[lane];
+                double product =
+                    (s[lane] + rhs.trial_step * ds[lane]) * (z[lane] + rhs.trial_step * dz[lane]);
+                u[lane] =
+                    wdro_centrality_correction(product, rhs.sigma_mu) * reciprocal[lane] * z[lane];
             }
         }
     }
@@ -31,9 +36,9 @@ WDRO_INLINE void aim_linear_rows(const Pack *pack, int lanes) {
 
 /* out = W a for sign 1, and W^-1 a for sign -1; out may be a.
  * W = eta [w_0, w_1'; w_1, I + w_1 w_1' / (1 + w_0)], and its inverse has 1 / eta and -w_1. */
-WDRO_INLINE void aim_apply_scaling(const PackCone *cone, int lanes, double sign, const double *a,
+WDRO_INLINE void rhs_apply_scaling(const BatchCone *cone, int lanes, double sign, const double *a,
                                    double *out) {
-    double dot[PACK_WIDE], along[PACK_WIDE], eta[PACK_WIDE];
+    double dot[BATCH_WIDE], along[BATCH_WIDE], eta[BATCH_WIDE];
     soc_tail_dot(lanes, cone->size, cone->w, a, dot);
     EACH_LANE {
         eta[lane] = LANE(cone->nt, sign > 0 ? NT_ETA : NT_ETA_RECIPROCAL);
@@ -48,9 +53,9 @@ WDRO_INLINE void aim_apply_scaling(const PackCone *cone, int lanes, double sign,
 }
 
 /* a = a o b = (a'b, a_0 b_1 + b_0 a_1) */
-WDRO_INLINE void aim_multiply(int lanes, int size, const double *b, double *a) {
-    double dot[PACK_WIDE];
-    pack_clear(lanes, 1, dot);
+WDRO_INLINE void rhs_multiply(int lanes, int size, const double *b, double *a) {
+    double dot[BATCH_WIDE];
+    batch_clear(lanes, 1, dot);
     for (int i = 1; i < size; i++) {
         EACH_LANE {
             dot[lane] += LANE(a, i) * LANE(b, i);
@@ -63,8 +68,8 @@ WDRO_INLINE void aim_multiply(int lanes, int size, const double *b, double *a) {
 }
 
 /* t = lambda \ t, where 1 / det lambda = 1 / (eta^2 det z). */
-WDRO_INLINE void aim_divide(const PackCone *cone, int lanes, const double *lambda, double *t) {
-    double dot[PACK_WIDE], reciprocal[PACK_WIDE];
+WDRO_INLINE void rhs_divide(const BatchCone *cone, int lanes, const double *lambda, double *t) {
+    double dot[BATCH_WIDE], reciprocal[BATCH_WIDE];
     soc_tail_dot(lanes, cone->size, lambda, t, dot);
     EACH_LANE {
         t[lane] = (lambda[lane] * t[lane] - dot[lane]) * LANE(cone->nt, NT_ETA_RECIPROCAL) *
@@ -78,14 +83,14 @@ WDRO_INLINE void aim_divide(const PackCone *cone, int lanes, const double *lambd
     }
 }
 
-/* Replaces a product by the change that brings its eigenvalues, t_0 +- |t_1|, into the band. */
-WDRO_INLINE void aim_cone_into_band(int lanes, int size, double target, double *t) {
-    double square[PACK_WIDE], tail[PACK_WIDE];
+/* Replaces a product by the change that brings its eigenvalues, t_0 +- |t_1|, near sigma mu. */
+WDRO_INLINE void rhs_cone_centrality(int lanes, int size, double sigma_mu, double *t) {
+    double square[BATCH_WIDE], tail[BATCH_WIDE];
     soc_tail_dot(lanes, size, t, t, square);
     EACH_LANE {
         double length = sqrt(square[lane]);
-        double larger = wdro_toward_target(t[lane] + length, target);
-        double smaller = wdro_toward_target(t[lane] - length, target);
+        double larger = wdro_centrality_correction(t[lane] + length, sigma_mu);
+        double smaller = wdro_centrality_correction(t[lane] - length, sigma_mu);
         t[lane] = 0.5 * (larger + smaller);
         tail[lane] = 0.5 * (larger - smaller) / (length + 1e-300);
     }
@@ -96,52 +101,52 @@ WDRO_INLINE void aim_cone_into_band(int lanes, int size, double target, double *
     }
 }
 
-WDRO_INLINE void aim_cone(const Pack *pack, int lanes, int k) {
-    PackCone cone = soc_at(pack, lanes, k);
-    bool mehrotra = aim_is_mehrotra(pack);
-    double target = pack->pass->target, trial = pack->pass->trial;
-    double *u = LANES_AT(pack->u, cone.head);
-    double *lambda = pack->cone_work, *other = LANES_AT(lambda, cone.size);
-    aim_apply_scaling(&cone, lanes, 1, cone.z, lambda);
-    aim_apply_scaling(&cone, lanes, -1, LANES_AT(pack->ds, cone.head), u);
-    aim_apply_scaling(&cone, lanes, 1, LANES_AT(pack->dz, cone.head), other);
-    for (int i = 0; !mehrotra && i < cone.size; i++) {
+WDRO_INLINE void rhs_cone(const Batch *batch, int lanes, int k) {
+    BatchCone cone = soc_at(batch, lanes, k);
+    bool corrector = rhs_is_corrector(batch);
+    const Rhs rhs = batch->input->rhs;
+    double *u = LANES_AT(batch->u, cone.head);
+    double *lambda = batch->cone_work, *other = LANES_AT(lambda, cone.size);
+    rhs_apply_scaling(&cone, lanes, 1, cone.z, lambda);
+    rhs_apply_scaling(&cone, lanes, -1, LANES_AT(batch->ds, cone.head), u);
+    rhs_apply_scaling(&cone, lanes, 1, LANES_AT(batch->dz, cone.head), other);
+    for (int i = 0; !corrector && i < cone.size; i++) {
         EACH_LANE {
-            LANE(u, i) = LANE(lambda, i) + trial * LANE(u, i);
-            LANE(other, i) = LANE(lambda, i) + trial * LANE(other, i);
+            LANE(u, i) = LANE(lambda, i) + rhs.trial_step * LANE(u, i);
+            LANE(other, i) = LANE(lambda, i) + rhs.trial_step * LANE(other, i);
         }
     }
-    aim_multiply(lanes, cone.size, other, u);
-    if (!mehrotra) {
-        aim_cone_into_band(lanes, cone.size, target, u);
+    rhs_multiply(lanes, cone.size, other, u);
+    if (!corrector) {
+        rhs_cone_centrality(lanes, cone.size, rhs.sigma_mu, u);
     }
-    aim_divide(&cone, lanes, lambda, u);
-    aim_apply_scaling(&cone, lanes, -1, u, u);
-    /* The terms target e - lambda o lambda come to target s^-1 - z, with s^-1 = J s / det s. */
-    for (int i = 0; mehrotra && i < cone.size; i++) {
-        double mirrored = i == 0 ? target : -target;
+    rhs_divide(&cone, lanes, lambda, u);
+    rhs_apply_scaling(&cone, lanes, -1, u, u);
+    /* The terms sigma_mu e - lambda o lambda come to sigma_mu s^-1 - z, with s^-1 = J s / det s. */
+    for (int i = 0; corrector && i < cone.size; i++) {
+        double mirrored = i == 0 ? rhs.sigma_mu : -rhs.sigma_mu;
         EACH_LANE {
             LANE(u, i) = mirrored * LANE(cone.nt, NT_S_RECIPROCAL) * LANE(cone.s, i) -
-                         LANE(cone.z, i) - trial * LANE(u, i);
+                         LANE(cone.z, i) - rhs.second_order_weight * LANE(u, i);
         }
     }
 }
 
-WDRO_INLINE void aim_pack(const Pack *pack, int lanes) {
-    const Part *part = pack->part;
-    if (pack->pass->aim == AIM_REFINEMENT) {
-        pack_clear(lanes, part->inequality_rows, pack->u);
+WDRO_INLINE void rhs_batch(const Batch *batch, int lanes) {
+    const Part *part = batch->part;
+    if (batch->input->rhs.kind == RHS_REFINEMENT) {
+        batch_clear(lanes, part->inequality_rows, batch->u);
         return;
     }
-    aim_linear_rows(pack, lanes);
+    rhs_linear_rows(batch, lanes);
     for (int k = 0; k < part->cone_count; k++) {
-        aim_cone(pack, lanes, k);
+        rhs_cone(batch, lanes, k);
     }
-    if (pack->pass->shifted && !pack->pass->tau_fixed) {
-        double drive[PACK_WIDE];
-        pack_clear(lanes, 1, drive);
-        pack_dot(lanes, part->inequality_rows, pack->s, pack->u, drive);
-        pack_tally_sum(pack, lanes, TALLY_TAU_DRIVE, drive);
+    if (batch->input->shifted && !batch->input->tau_fixed) {
+        double numerator[BATCH_WIDE];
+        batch_clear(lanes, 1, numerator);
+        batch_dot(lanes, part->inequality_rows, batch->s, batch->u, numerator);
+        batch_add_to_sum(batch, lanes, SUM_TAU_NUMERATOR, numerator);
     }
 }
-PACK_KERNEL(wdro_pack_aim, aim_pack)
+BATCH_KERNEL(wdro_batch_complementarity, rhs_batch)

@@ -143,22 +143,22 @@ static void balance_repeat(Part *const parts[2], const Border *border, int passe
 }
 
 static Scales balance_scales(Part *const parts[2], const Balance *balance) {
-    double offset = 0, cost = 0, dearest = 0;
+    double offset = 0, cost = 0, max_cost = 0;
     for (int p = 0; p < 2; p++) {
         for (int r = 0; r < parts[p]->rows; r++) {
             offset = wdro_max(balance_offset(parts[p], r, balance), offset);
         }
         for (int j = 0; j < parts[p]->columns; j++) {
             cost = wdro_max(balance_cost(parts[p], j, balance), cost);
-            dearest =
-                wdro_max(balance_cost(parts[p], j, balance) + parts[p]->cost_slack[j], dearest);
+            max_cost =
+                wdro_max(balance_cost(parts[p], j, balance) + parts[p]->cost_slack[j], max_cost);
         }
     }
     return (Scales){exp2(balance->offset_scale + balance->cost_scale), exp2(offset), exp2(cost),
-                    exp2(dearest)};
+                    exp2(max_cost), 0};
 }
 
-Scales wdro_equilibrate(Part *link, Part *block, const Border *border, unsigned *outliers) {
+Scales wdro_equilibrate(Part *link, Part *block, const Border *border, unsigned outliers) {
     Part *const parts[2] = {link, block};
     for (int p = 0; p < 2; p++) {
         wdro_mark_idle_data(parts[p]);
@@ -171,15 +171,16 @@ Scales wdro_equilibrate(Part *link, Part *block, const Border *border, unsigned 
     /* The matrix alone shows which data are outliers; then the data join in; at last they fade. */
     Balance balance = {.data_weight = 0, .floor = -WDRO_INFINITY};
     balance_repeat(parts, border, BALANCE_MATRIX_PASSES, &balance);
-    *outliers = wdro_trim_data(parts, *outliers);
+    outliers = wdro_trim_data(parts, outliers);
     balance.data_weight = 1;
     balance_repeat(parts, border, BALANCE_PASSES, &balance);
     balance.data_weight = 0.1;
     balance.floor = -4;
     balance_repeat(parts, border, BALANCE_PASSES, &balance);
     Scales scales = balance_scales(parts, &balance);
-    wdro_apply_cuts(link);
-    wdro_apply_cuts(block);
+    scales.outliers = outliers;
+    wdro_clip_outliers(link);
+    wdro_clip_outliers(block);
     balance_share_border(link, block, border);
 
     /* The offsets' scale is the same as larger rows with smaller columns. */

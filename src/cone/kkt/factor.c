@@ -1,4 +1,4 @@
-/* The factorization M = L diag(pivots) L' of one pack's condensed Newton system
+/* The factorization M = L diag(pivots) L' of one batch's condensed Newton system
  *
  *     M = [ A_c'W^-2 A_c + delta_x I    A_k' ]      A_c: the condensed rows,
  *         [           A_k               -W^2 ]      A_k: the kept rows.
@@ -9,26 +9,26 @@
  * M is quasidefinite, so in any order the variables' pivots are positive and the rows' negative:
  * this is Cholesky's method with known signs. Each pivot grows by `noise` times the updates that
  * made it, so that rounding cannot break it. A block stops at its border, whose Schur complement
- * goes to the tally and from there to the links. */
+ * goes to the sums and from there to the links. */
 #include "base/dense.h"
 #include "cone/kkt/nt_scaling.h"
 
 #include <float.h>
 
 /* delta, in the scaled program. */
-WDRO_INLINE double *factor_schur(const Pack *pack, int lanes) {
-    return LANES_AT(pack->tally, wdro_tally_at(BORDER_SCHUR, (size_t)pack->part->border));
+WDRO_INLINE double *factor_schur(const Batch *batch, int lanes) {
+    return LANES_AT(batch->sums, wdro_border_sums_at(BORDER_SCHUR, (size_t)batch->part->border));
 }
 
 /* M[a, nodes[i]] += multiple * values[i], where no node is beyond a. */
-WDRO_INLINE void factor_update(const Pack *pack, int lanes, int a, const double *multiple,
+WDRO_INLINE void factor_update(const Batch *batch, int lanes, int a, const double *multiple,
                                int count, const int *nodes, const double *values) {
-    const int *slots = wdro_part_slots(pack->part, a);
-    double *matrix = pack->factor, scale[PACK_WIDE];
-    if (a < pack->part->border) {
-        matrix = factor_schur(pack, lanes);
+    const int *slots = wdro_part_slots(batch->part, a);
+    double *matrix = batch->factor, scale[BATCH_WIDE];
+    if (a < batch->part->border) {
+        matrix = factor_schur(batch, lanes);
         EACH_LANE {
-            scale[lane] = multiple[lane] * pack->weight[lane];
+            scale[lane] = multiple[lane] * batch->weight[lane];
         }
     } else {
         EACH_LANE {
@@ -44,66 +44,66 @@ WDRO_INLINE void factor_update(const Pack *pack, int lanes, int a, const double 
 }
 
 /* M[a, b] += factor * value, where b is not beyond a. */
-WDRO_INLINE void factor_add(const Pack *pack, int lanes, int a, int b, double factor,
+WDRO_INLINE void factor_add(const Batch *batch, int lanes, int a, int b, double factor,
                             const double *value) {
-    int slot = wdro_part_slots(pack->part, a)[b];
-    if (a < pack->part->border) {
-        double *target = LANES_AT(factor_schur(pack, lanes), slot);
+    int slot = wdro_part_slots(batch->part, a)[b];
+    if (a < batch->part->border) {
+        double *target = LANES_AT(factor_schur(batch, lanes), slot);
         EACH_LANE {
-            target[lane] += factor * value[lane] * pack->weight[lane];
+            target[lane] += factor * value[lane] * batch->weight[lane];
         }
     } else {
         EACH_LANE {
-            LANE(pack->factor, slot) += factor * value[lane];
+            LANE(batch->factor, slot) += factor * value[lane];
         }
     }
 }
 
 /* M += weight * a_r a_r' */
-WDRO_INLINE void factor_condense_row(const Pack *pack, int lanes, int r, const double *weight) {
-    const Part *part = pack->part;
+WDRO_INLINE void factor_condense_row(const Batch *batch, int lanes, int r, const double *weight) {
+    const Part *part = batch->part;
     for (int e = part->row_start[r]; e < part->row_start[r + 1]; e++) {
         for (int f = part->row_start[r]; f <= e; f++) {
-            factor_add(pack, lanes, part->entry_node[e], part->entry_node[f],
-                       pack->values[e] * pack->values[f], weight);
+            factor_add(batch, lanes, part->entry_node[e], part->entry_node[f],
+                       batch->values[e] * batch->values[f], weight);
         }
     }
 }
 
-WDRO_INLINE void factor_keep_row(const Pack *pack, int lanes, int r, const double *diagonal) {
-    const Part *part = pack->part;
+WDRO_INLINE void factor_keep_row(const Batch *batch, int lanes, int r, const double *diagonal) {
+    const Part *part = batch->part;
     const int *slots = wdro_part_slots(part, part->row_node[r]);
     EACH_LANE {
-        LANE(pack->factor, slots[part->row_node[r]]) = -diagonal[lane];
+        LANE(batch->factor, slots[part->row_node[r]]) = -diagonal[lane];
     }
     for (int e = part->row_start[r]; e < part->row_start[r + 1]; e++) {
-        double *target = LANES_AT(pack->factor, slots[part->entry_node[e]]),
-               value = pack->values[e];
+        double *target = LANES_AT(batch->factor, slots[part->entry_node[e]]),
+               value = batch->values[e];
         EACH_LANE {
             target[lane] = value;
         }
     }
 }
 
-WDRO_INLINE void factor_add_linear_row(const Pack *pack, int lanes, int r) {
-    bool kept = pack->part->row_node[r] != WDRO_NONE;
-    const double *top = kept ? pack->s : pack->z;
-    double ratio[PACK_WIDE], delta = kept ? pack->pass->delta_stiff : 0;
+WDRO_INLINE void factor_add_linear_row(const Batch *batch, int lanes, int r) {
+    bool kept = batch->part->row_node[r] != WDRO_NONE;
+    const double *top = kept ? batch->s : batch->z;
+    double ratio[BATCH_WIDE], delta = kept ? batch->input->regularization.delta_stiff : 0;
     EACH_LANE {
-        LANE(pack->scaling, r) = 1 / (LANE(pack->s, r) * LANE(pack->z, r));
-        ratio[lane] = LANE(top, r) * LANE(top, r) * LANE(pack->scaling, r) + delta;
+        LANE(batch->scaling, r) = 1 / (LANE(batch->s, r) * LANE(batch->z, r));
+        ratio[lane] = LANE(top, r) * LANE(top, r) * LANE(batch->scaling, r) + delta;
     }
     if (kept) {
-        factor_keep_row(pack, lanes, r, ratio);
+        factor_keep_row(batch, lanes, r, ratio);
     } else {
-        factor_condense_row(pack, lanes, r, ratio);
+        factor_condense_row(batch, lanes, r, ratio);
     }
 }
 
 /* The Nesterov-Todd point: w is the mean of s and J z, each scaled to determinant 1. */
-WDRO_INLINE void factor_scale_cone(const PackCone *cone, int lanes, double delta) {
-    double ss[PACK_WIDE], zz[PACK_WIDE], sz[PACK_WIDE], ww[PACK_WIDE];
-    double s_share[PACK_WIDE], z_share[PACK_WIDE];
+WDRO_INLINE void factor_scale_cone(const BatchCone *cone, int lanes, double delta) {
+    double ss[BATCH_WIDE], zz[BATCH_WIDE], sz[BATCH_WIDE], ww[BATCH_WIDE];
+    double s_share[BATCH_WIDE], z_share[BATCH_WIDE];
     soc_tail_dot(lanes, cone->size, cone->s, cone->s, ss);
     soc_tail_dot(lanes, cone->size, cone->z, cone->z, zz);
     soc_tail_dot(lanes, cone->size, cone->s, cone->z, sz);
@@ -141,160 +141,161 @@ WDRO_INLINE void factor_scale_cone(const PackCone *cone, int lanes, double delta
 }
 
 /* M -= beta / eta^2 (a_0 t' + t a_0'), for the cone's head row a_0. */
-WDRO_INLINE void factor_add_arrow_arms(const Pack *pack, int lanes, int k, const double *t) {
-    const Part *part = pack->part;
+WDRO_INLINE void factor_add_arrow_arms(const Batch *batch, int lanes, int k, const double *t) {
+    const Part *part = batch->part;
     const PartCone *layout = &part->cones[k];
-    const double *nt = soc_at(pack, lanes, k).nt;
+    const double *nt = soc_at(batch, lanes, k).nt;
     for (int e = part->row_start[layout->head]; e < part->row_start[layout->head + 1]; e++) {
         for (int i = layout->support; i < layout->support_end; i++) {
             int a = part->entry_node[e], b = part->support[i];
-            double arm[PACK_WIDE];
+            double arm[BATCH_WIDE];
             EACH_LANE {
                 arm[lane] = LANE(nt, NT_BETA) * LANE(nt, NT_WEIGHT) * LANE(t, b);
             }
-            factor_add(pack, lanes, wdro_max_int(a, b), wdro_min_int(a, b),
-                       (a == b ? -2 : -1) * pack->values[e], arm);
+            factor_add(batch, lanes, wdro_max_int(a, b), wdro_min_int(a, b),
+                       (a == b ? -2 : -1) * batch->values[e], arm);
         }
     }
 }
 
 /* `t` is zero on entry and on return; between, it holds A_1'w_1 and then -A'v. */
-WDRO_INLINE void factor_add_cone(const Pack *pack, int lanes, int k, double *t) {
-    const Part *part = pack->part;
+WDRO_INLINE void factor_add_cone(const Batch *batch, int lanes, int k, double *t) {
+    const Part *part = batch->part;
     const PartCone *layout = &part->cones[k];
-    PackCone cone = soc_at(pack, lanes, k);
-    factor_scale_cone(&cone, lanes, pack->pass->delta_stiff);
+    BatchCone cone = soc_at(batch, lanes, k);
+    factor_scale_cone(&cone, lanes, batch->input->regularization.delta_stiff);
     for (int i = 1; i < cone.size; i++) {
-        factor_condense_row(pack, lanes, cone.head + i, LANES_AT(cone.nt, NT_WEIGHT));
-        pack_row_add(pack, lanes, cone.head + i, LANES_AT(cone.w, i), t);
+        factor_condense_row(batch, lanes, cone.head + i, LANES_AT(cone.nt, NT_WEIGHT));
+        batch_row_add(batch, lanes, cone.head + i, LANES_AT(cone.w, i), t);
     }
-    factor_add_arrow_arms(pack, lanes, k, t);
-    double corner[PACK_WIDE], minus_v0[PACK_WIDE];
+    factor_add_arrow_arms(batch, lanes, k, t);
+    double corner[BATCH_WIDE], minus_v0[BATCH_WIDE];
     EACH_LANE {
         corner[lane] = LANE(cone.nt, NT_GAMMA) * LANE(cone.nt, NT_WEIGHT);
         minus_v0[lane] = -LANE(cone.nt, NT_V0);
-        LANE(pack->factor, layout->diagonal) = -0.5 / LANE(cone.nt, NT_WEIGHT);
+        LANE(batch->factor, layout->diagonal) = -0.5 / LANE(cone.nt, NT_WEIGHT);
     }
-    factor_condense_row(pack, lanes, cone.head, corner);
-    pack_row_add(pack, lanes, cone.head, minus_v0, t);
+    factor_condense_row(batch, lanes, cone.head, corner);
+    batch_row_add(batch, lanes, cone.head, minus_v0, t);
     for (int i = layout->support; i < layout->support_end; i++) {
         EACH_LANE {
-            LANE(pack->factor, part->support_slot[i]) = -LANE(t, part->support[i]);
+            LANE(batch->factor, part->support_slot[i]) = -LANE(t, part->support[i]);
             LANE(t, part->support[i]) = 0;
         }
     }
 }
 
-static void factor_receive_schur(const Pack *pack) {
-    const Border *border = pack->pass->border;
-    const double *schur = pack->inflow + wdro_tally_at(BORDER_SCHUR, (size_t)border->count);
+static void factor_receive_schur(const Batch *batch) {
+    const Border *border = batch->input->border;
+    const double *schur =
+        batch->block_sums + wdro_border_sums_at(BORDER_SCHUR, (size_t)border->count);
     for (int a = 0; a < border->count; a++) {
-        const int *slots = wdro_part_slots(pack->part, border->column[a]);
+        const int *slots = wdro_part_slots(batch->part, border->column[a]);
         for (int b = 0; b <= a; b++) {
-            pack->factor[slots[border->column[b]]] += *schur++;
+            batch->factor[slots[border->column[b]]] += *schur++;
         }
     }
 }
 
-WDRO_INLINE void factor_assemble(const Pack *pack, int lanes) {
-    const Part *part = pack->part;
-    double delta[PACK_WIDE];
+WDRO_INLINE void factor_assemble(const Batch *batch, int lanes) {
+    const Part *part = batch->part;
+    double delta[BATCH_WIDE];
     EACH_LANE {
-        delta[lane] = pack->pass->delta_z;
+        delta[lane] = batch->input->regularization.delta_z;
     }
-    pack_clear(lanes, part->factor_size, pack->factor);
+    batch_clear(lanes, part->factor_size, batch->factor);
     for (int v = part->border; v < part->variables; v++) {
         int slot = wdro_part_slots(part, v)[v];
         EACH_LANE {
-            LANE(pack->factor, slot) = pack->pass->delta_x;
+            LANE(batch->factor, slot) = batch->input->regularization.delta_x;
         }
     }
     for (int r = 0; r < part->linear_rows; r++) {
-        factor_add_linear_row(pack, lanes, r);
+        factor_add_linear_row(batch, lanes, r);
     }
-    pack_clear(lanes, part->variables, pack->work);
+    batch_clear(lanes, part->variables, batch->work);
     for (int k = 0; k < part->cone_count; k++) {
-        factor_add_cone(pack, lanes, k, pack->work);
+        factor_add_cone(batch, lanes, k, batch->work);
     }
     for (int r = part->inequality_rows; r < part->rows; r++) {
-        factor_keep_row(pack, lanes, r, delta);
+        factor_keep_row(batch, lanes, r, delta);
     }
-    if (pack->inflow) {
-        factor_receive_schur(pack);
+    if (batch->block_sums) {
+        factor_receive_schur(batch);
     }
 }
 
 /* Subtracts one column's outer product from the later ones. `peak` sums, for each node, the
  * magnitudes of the updates to its diagonal. */
-WDRO_INLINE void factor_eliminate(const Pack *pack, int lanes, const PartPivot *pivot,
+WDRO_INLINE void factor_eliminate(const Batch *batch, int lanes, const PartPivot *pivot,
                                   double *peak) {
-    const int *nodes = pack->part->indices + pivot->indices;
-    double *diagonal = LANES_AT(pack->factor, pivot->slot), *column = diagonal + lanes;
-    double noise = pack->pass->noise;
-    double sign = pivot->node < pack->part->variables ? 1 : -1, reciprocal[PACK_WIDE];
+    const int *nodes = batch->part->indices + pivot->indices;
+    double *diagonal = LANES_AT(batch->factor, pivot->slot), *column = diagonal + lanes;
+    double noise = batch->input->regularization.noise;
+    double sign = pivot->node < batch->part->variables ? 1 : -1, reciprocal[BATCH_WIDE];
     EACH_LANE {
         reciprocal[lane] = sign / (fabs(diagonal[lane]) + noise * LANE(peak, pivot->node));
         diagonal[lane] = reciprocal[lane];
     }
     for (int i = pivot->count - 1; i >= 0; i--) {
-        double multiple[PACK_WIDE];
+        double multiple[BATCH_WIDE];
         EACH_LANE {
             multiple[lane] = -reciprocal[lane] * LANE(column, i);
             LANE(peak, nodes[i]) += fabs(multiple[lane] * LANE(column, i));
         }
-        factor_update(pack, lanes, nodes[i], multiple, i + 1, nodes, column);
+        factor_update(batch, lanes, nodes[i], multiple, i + 1, nodes, column);
         EACH_LANE {
             LANE(column, i) = -multiple[lane];
         }
     }
 }
 
-/* The dense tail of a pack of one: a Cholesky factorization for its variables, another for its
+/* The dense tail of a batch of one: a Cholesky factorization for its variables, another for its
  * rows, and what is then left of its border. */
-static void factor_dense_tail(const Pack *pack, double *peak) {
-    const Part *part = pack->part;
+static void factor_dense_tail(const Batch *batch, double *peak) {
+    const Part *part = batch->part;
     const PartPivot *pivots = part->pivots + part->sparse_pivots;
     int count = part->pivot_count - part->sparse_pivots, side = count + part->border, positive = 0;
-    double *tail = pack->factor + pivots[0].slot, *least = pack->work;
+    double *tail = batch->factor + pivots[0].slot, *least = batch->work;
     while (positive < count && pivots[positive].node < part->variables) {
         positive++;
     }
     for (int group = 0, first = 0; group < 2; group++, first = positive) {
         int end = group == 0 ? positive : count;
         for (int i = first; i < end; i++) {
-            least[i] =
-                pack->pass->noise * (peak[pivots[i].node] + fabs(pack->factor[pivots[i].slot]));
+            least[i] = batch->input->regularization.noise *
+                       (peak[pivots[i].node] + fabs(batch->factor[pivots[i].slot]));
         }
         if (first < end) {
             wdro_eliminate(side - first, end - first, group == 0 ? 1 : -1, least + first,
-                           pack->factor + pivots[first].slot, side);
+                           batch->factor + pivots[first].slot, side);
         }
     }
-    double *schur = factor_schur(pack, 1);
+    double *schur = factor_schur(batch, 1);
     for (int a = 0; a < part->border; a++) {
         for (int b = 0; b <= a; b++) {
-            *schur++ += pack->weight[0] * tail[wdro_at(count + b, side) + (size_t)(count + a)];
+            *schur++ += batch->weight[0] * tail[wdro_at(count + b, side) + (size_t)(count + a)];
         }
         peak[a] += fabs(tail[wdro_at(count + a, side + 1)]);
     }
 }
 
-WDRO_INLINE void factor_pack(const Pack *pack, int lanes) {
-    const Part *part = pack->part;
-    double *peak = pack->spare;
-    factor_assemble(pack, lanes);
-    pack_clear(lanes, part->nodes, peak);
-    if (pack->inflow) {
-        pack_exchange(pack, lanes, BORDER_PEAK, peak);
+WDRO_INLINE void factor_batch(const Batch *batch, int lanes) {
+    const Part *part = batch->part;
+    double *peak = batch->spare;
+    factor_assemble(batch, lanes);
+    batch_clear(lanes, part->nodes, peak);
+    if (batch->block_sums) {
+        batch_exchange(batch, lanes, BORDER_PEAK, peak);
     }
     for (int k = 0; k < part->sparse_pivots; k++) {
-        factor_eliminate(pack, lanes, &part->pivots[k], peak);
+        factor_eliminate(batch, lanes, &part->pivots[k], peak);
     }
     if (WDRO_FULL_BUILD && lanes == 1 && part->sparse_pivots < part->pivot_count) {
-        factor_dense_tail(pack, peak);
+        factor_dense_tail(batch, peak);
     }
-    if (!pack->inflow) {
-        pack_exchange(pack, lanes, BORDER_PEAK, peak);
+    if (!batch->block_sums) {
+        batch_exchange(batch, lanes, BORDER_PEAK, peak);
     }
 }
-PACK_KERNEL(wdro_pack_factor, factor_pack)
+BATCH_KERNEL(wdro_batch_factor, factor_batch)

@@ -1,10 +1,10 @@
 /* The first half of a Newton solve: the forward substitution, which also settles d tau.
  *
- * With K = [0, A'; A, W^2], R = (r_x, r_z), theta = d tau / tau, and a share `reduction` of the
- * residuals to remove, the direction d = (dx, dz) satisfies
+ * With K = [0, A'; A, W^2], R = (r_x, r_z), theta = d tau / tau, and a share `residual_weight` of
+ * the residuals to remove, the direction d = (dx, dz) satisfies
  *
- *     K d = (0, W^2 u) - reduction R - theta q,                 q = tau (-c, b),
- *     theta tau kappa = reduction tau r_tau + u_tau + p'd,      p = tau (c, b).
+ *     K d = (0, W^2 u) - residual_weight R - theta q,                 q = tau (-c, b),
+ *     theta tau kappa = residual_weight tau r_tau + u_tau + p'd,      p = tau (c, b).
  *
  * p'K^-1 g is a product of forward-solved vectors, so theta is known before the backward
  * substitution, which is needed just once.
@@ -12,8 +12,8 @@
  * That product cancels badly near an optimum, where p and q stay large. There the solve is
  * *shifted*: d is the direction less theta times the iterate, and the same equations become
  *
- *     K d = (0, W^2 u) - reduction R - theta q,                 q = (r_x, r_z + 2 s),
- *     (theta - reduction) (s'z + tau kappa) = s'u + u_tau + p'd,    p = (-r_x, r_z).
+ *     K d = (0, W^2 u) - residual_weight R - theta q,                 q = (r_x, r_z + 2 s),
+ *     (theta - residual_weight) (s'z + tau kappa) = s'u + u_tau + p'd,    p = (-r_x, r_z).
  *
  * Near a certificate the first form is the better one: its p, q and d all vanish with tau. */
 #include "cone/kkt/nt_scaling.h"
@@ -27,32 +27,32 @@ typedef struct {
 } ForwardSide;
 
 /* Adds A'W^-2 g_z over one cone to `work`, but for the rank-one term, which goes to its node. */
-WDRO_INLINE void forward_condense_cone(const Pack *pack, int lanes, int k, const ForwardSide *side,
-                                       const double *p_z, double *direct) {
-    PackCone cone = soc_at(pack, lanes, k);
+WDRO_INLINE void forward_condense_cone(const Batch *batch, int lanes, int k,
+                                       const ForwardSide *side, const double *p_z, double *direct) {
+    BatchCone cone = soc_at(batch, lanes, k);
     const double *g = LANES_AT(side->z_part, cone.head);
-    double *node = LANES_AT(pack->work, pack->part->cones[k].node);
+    double *node = LANES_AT(batch->work, batch->part->cones[k].node);
     double on_z = side->on_z, on_u = side->on_u;
     ConeArrow arrow;
     soc_arrow(&cone, lanes, on_z, g, &arrow, node);
     for (int i = 0, r = cone.head; i < cone.size; i++, r++) {
-        double t[PACK_WIDE];
+        double t[BATCH_WIDE];
         soc_arrow_item(&cone, lanes, &arrow, g, i, t);
         EACH_LANE {
             t[lane] += on_u * LANE(cone.nt, NT_SHARE) * LANE(side->u, r);
             direct[lane] += LANE(p_z, r) * t[lane];
         }
-        pack_row_add(pack, lanes, r, t, pack->work);
+        batch_row_add(batch, lanes, r, t, batch->work);
     }
 }
 
 /* Puts g's counterpart for M in `work`: A_c'W^-2 g_z - g_x, and g_z on the kept rows. `direct`
  * gets p_z'W^-2 g_z, the part of p'K^-1 g that does not pass through M. */
-WDRO_INLINE void forward_condense(const Pack *pack, int lanes, const ForwardSide *side,
+WDRO_INLINE void forward_condense(const Batch *batch, int lanes, const ForwardSide *side,
                                   const double *p_z, double *direct) {
-    const Part *part = pack->part;
-    double *work = pack->work, on_x = side->on_x, on_z = side->on_z, on_u = side->on_u;
-    pack_clear(lanes, part->border, work);
+    const Part *part = batch->part;
+    double *work = batch->work, on_x = side->on_x, on_z = side->on_z, on_u = side->on_u;
+    batch_clear(lanes, part->border, work);
     for (int j = 0; j < part->columns; j++) {
         EACH_LANE {
             LANE(work, part->border + j) = -on_x * LANE(side->x_part, j);
@@ -60,8 +60,8 @@ WDRO_INLINE void forward_condense(const Pack *pack, int lanes, const ForwardSide
     }
     for (int r = 0; r < part->linear_rows; r++) {
         const double *g = LANES_AT(side->z_part, r), *u = LANES_AT(side->u, r);
-        const double *s = LANES_AT(pack->s, r), *z = LANES_AT(pack->z, r);
-        const double *reciprocal = LANES_AT(pack->scaling, r);
+        const double *s = LANES_AT(batch->s, r), *z = LANES_AT(batch->z, r);
+        const double *reciprocal = LANES_AT(batch->scaling, r);
         if (part->row_node[r] != WDRO_NONE) {
             EACH_LANE {
                 LANE(work, part->row_node[r]) =
@@ -69,15 +69,15 @@ WDRO_INLINE void forward_condense(const Pack *pack, int lanes, const ForwardSide
             }
             continue;
         }
-        double t[PACK_WIDE];
+        double t[BATCH_WIDE];
         EACH_LANE {
             t[lane] = on_z * g[lane] * z[lane] * z[lane] * reciprocal[lane] + on_u * u[lane];
             direct[lane] += LANE(p_z, r) * t[lane];
         }
-        pack_row_add(pack, lanes, r, t, work);
+        batch_row_add(batch, lanes, r, t, work);
     }
     for (int k = 0; k < part->cone_count; k++) {
-        forward_condense_cone(pack, lanes, k, side, p_z, direct);
+        forward_condense_cone(batch, lanes, k, side, p_z, direct);
     }
     for (int r = part->inequality_rows; r < part->rows; r++) {
         EACH_LANE {
@@ -88,53 +88,54 @@ WDRO_INLINE void forward_condense(const Pack *pack, int lanes, const ForwardSide
 
 /* The same for what the direction misses in the dual equations and the kept rows; it satisfies the
  * other rows by construction. */
-WDRO_INLINE void forward_condense_errors(const Pack *pack, int lanes) {
-    const Part *part = pack->part;
-    double *work = pack->work, *dx = pack->spare, primal[PACK_WIDE] = {0}, dual[PACK_WIDE] = {0};
-    double dtau = pack->pass->dtau, promised = pack->pass->promised;
-    pack_clear(lanes, part->nodes, work);
+WDRO_INLINE void forward_condense_errors(const Batch *batch, int lanes) {
+    const Part *part = batch->part;
+    double *work = batch->work, *dx = batch->spare, primal[BATCH_WIDE] = {0},
+           dual[BATCH_WIDE] = {0};
+    double dtau = batch->input->dtau, weight = batch->input->direction_weight;
+    batch_clear(lanes, part->nodes, work);
     for (int r = 0; r < part->rows; r++) {
-        pack_row_add(pack, lanes, r, LANES_AT(pack->dz, r), work);
+        batch_row_add(batch, lanes, r, LANES_AT(batch->dz, r), work);
     }
-    pack_exchange(pack, lanes, BORDER_PRODUCT, work);
-    pack_clear(lanes, part->border, work);
+    batch_exchange(batch, lanes, BORDER_PRODUCT, work);
+    batch_clear(lanes, part->border, work);
     for (int j = 0, v = part->border; j < part->columns; j++, v++) {
         EACH_LANE {
-            LANE(work, v) += promised * LANE(pack->r_x, j) - dtau * LANE(pack->cost, j);
+            LANE(work, v) += weight * LANE(batch->r_x, j) - dtau * LANE(batch->cost, j);
             dual[lane] = wdro_max(fabs(LANE(work, v)), dual[lane]);
         }
     }
-    pack_fetch(pack, lanes, part->columns, pack->dx, dx);
+    batch_fetch(batch, lanes, part->columns, batch->dx, dx);
     for (int r = 0; r < part->rows; r++) {
         if (part->row_node[r] != WDRO_NONE) {
-            double error[PACK_WIDE];
+            double error[BATCH_WIDE];
             EACH_LANE {
-                error[lane] = dtau * LANE(pack->offset, r) + promised * LANE(pack->r_z, r) -
-                              (r < part->inequality_rows ? LANE(pack->ds, r) : 0);
+                error[lane] = dtau * LANE(batch->offset, r) + weight * LANE(batch->r_z, r) -
+                              (r < part->inequality_rows ? LANE(batch->ds, r) : 0);
             }
-            pack_row_dot(pack, lanes, r, dx, error);
+            batch_row_dot(batch, lanes, r, dx, error);
             EACH_LANE {
                 LANE(work, part->row_node[r]) = -error[lane];
                 primal[lane] = wdro_max(fabs(error[lane]), primal[lane]);
             }
         }
     }
-    pack_tally_max(pack, lanes, TALLY_PRIMAL_RESIDUAL, primal);
-    pack_tally_max(pack, lanes, TALLY_DUAL_RESIDUAL, dual);
+    batch_raise_max(batch, lanes, MAX_PRIMAL_RESIDUAL, primal);
+    batch_raise_max(batch, lanes, MAX_DUAL_RESIDUAL, dual);
 }
 
 /* solved = diag(pivots)^-1 L^-1 work for p, and L^-1 work for the other sides. */
-WDRO_INLINE void forward_substitute(const Pack *pack, int lanes, const ForwardSide *side) {
-    const Part *part = pack->part;
-    double *work = pack->work, *solved = side->solved;
-    if (pack->inflow) {
-        pack_exchange(pack, lanes, side->item, work);
+WDRO_INLINE void forward_substitute(const Batch *batch, int lanes, const ForwardSide *side) {
+    const Part *part = batch->part;
+    double *work = batch->work, *solved = side->solved;
+    if (batch->block_sums) {
+        batch_exchange(batch, lanes, side->item, work);
     }
     for (int k = 0; k < part->pivot_count; k++) {
         const PartPivot *pivot = &part->pivots[k];
         const int *nodes = part->indices + pivot->indices;
-        const double *column = LANES_AT(pack->factor, pivot->slot);
-        double value[PACK_WIDE];
+        const double *column = LANES_AT(batch->factor, pivot->slot);
+        double value[BATCH_WIDE];
         EACH_LANE {
             value[lane] = LANE(solved, k) = LANE(work, pivot->node);
         }
@@ -150,49 +151,58 @@ WDRO_INLINE void forward_substitute(const Pack *pack, int lanes, const ForwardSi
             }
         }
     }
-    if (!pack->inflow) {
-        pack_exchange(pack, lanes, side->item, work);
+    if (!batch->block_sums) {
+        batch_exchange(batch, lanes, side->item, work);
     }
 }
 
 /* p, q and the right side. */
-WDRO_INLINE void forward_sides(const Pack *pack, ForwardSide sides[3]) {
-    const Pass *pass = pack->pass;
-    const double *x_part = pass->shifted ? pack->r_x : pack->cost;
-    const double *z_part = pass->shifted ? pack->r_z : pack->offset;
-    double on_x = pass->shifted ? -1 : pass->tau, on_z = fabs(on_x), keep = -pass->reduction;
-    bool affine = pass->aim == AIM_AFFINE; /* its u = -z is not stored */
-    sides[0] = (ForwardSide){x_part, z_part, pack->z, on_x, on_z, 0, BORDER_TAU_ROW, pack->tau_row};
+WDRO_INLINE void forward_sides(const Batch *batch, ForwardSide sides[3]) {
+    const SweepInput *input = batch->input;
+    const double *x_part = input->shifted ? batch->r_x : batch->cost;
+    const double *z_part = input->shifted ? batch->r_z : batch->offset;
+    double on_x = input->shifted ? -1 : input->tau, on_z = fabs(on_x),
+           keep = -input->rhs.residual_weight;
+    bool affine = input->rhs.kind == RHS_PREDICTOR; /* its u = -z is not stored */
+    sides[0] =
+        (ForwardSide){x_part, z_part, batch->z, on_x, on_z, 0, BORDER_TAU_ROW, batch->tau_row};
     sides[1] = (ForwardSide){
-        x_part,          z_part, pack->z, -on_x, on_z, pass->shifted ? 2 : 0, BORDER_TAU_COLUMN,
-        pack->tau_column};
-    sides[2] =
-        (ForwardSide){pack->r_x, pack->r_z,       affine ? pack->z : pack->u, keep,
-                      keep,      affine ? -1 : 1, BORDER_RIGHT_SIDE,          pack->right_side};
+        x_part,           z_part, batch->z, -on_x, on_z, input->shifted ? 2 : 0, BORDER_TAU_COLUMN,
+        batch->tau_column};
+    sides[2] = (ForwardSide){batch->r_x,
+                             batch->r_z,
+                             affine ? batch->z : batch->u,
+                             keep,
+                             keep,
+                             affine ? -1 : 1,
+                             BORDER_RIGHT_SIDE,
+                             batch->right_side};
 }
 
 /* The affine direction is the first after a factorization, so p and q are solved along with it. */
-WDRO_INLINE void forward_pack(const Pack *pack, int lanes) {
+WDRO_INLINE void forward_batch(const Batch *batch, int lanes) {
     ForwardSide sides[3];
-    forward_sides(pack, sides);
-    for (int i = pack->pass->aim == AIM_AFFINE && !pack->pass->tau_fixed ? 0 : 2; i < 3; i++) {
-        double direct[PACK_WIDE], through[PACK_WIDE], on_p = sides[0].on_z;
-        pack_clear(lanes, 1, direct);
-        if (pack->pass->aim == AIM_REFINEMENT) {
-            forward_condense_errors(pack, lanes);
+    forward_sides(batch, sides);
+    for (int i = batch->input->rhs.kind == RHS_PREDICTOR && !batch->input->tau_fixed ? 0 : 2; i < 3;
+         i++) {
+        double direct[BATCH_WIDE], through[BATCH_WIDE], on_p = sides[0].on_z;
+        batch_clear(lanes, 1, direct);
+        if (batch->input->rhs.kind == RHS_REFINEMENT) {
+            forward_condense_errors(batch, lanes);
         } else {
-            forward_condense(pack, lanes, &sides[i], sides[0].z_part, direct);
+            forward_condense(batch, lanes, &sides[i], sides[0].z_part, direct);
         }
-        forward_substitute(pack, lanes, &sides[i]);
-        if (i > 0 && !pack->pass->tau_fixed) {
+        forward_substitute(batch, lanes, &sides[i]);
+        if (i > 0 && !batch->input->tau_fixed) {
             /* p'K^-1 g = p_z'W^-2 g_z - (L^-1 p)' diag(pivots)^-1 (L^-1 g) */
-            pack_clear(lanes, 1, through);
-            pack_dot(lanes, pack->part->pivot_count, pack->tau_row, sides[i].solved, through);
+            batch_clear(lanes, 1, through);
+            batch_dot(lanes, batch->part->pivot_count, batch->tau_row, sides[i].solved, through);
             EACH_LANE {
                 through[lane] = on_p * direct[lane] - through[lane];
             }
-            pack_tally_sum(pack, lanes, i == 1 ? TALLY_TAU_PIVOT : TALLY_TAU_DRIVE, through);
+            batch_add_to_sum(batch, lanes, i == 1 ? SUM_TAU_DENOMINATOR : SUM_TAU_NUMERATOR,
+                             through);
         }
     }
 }
-PACK_KERNEL(wdro_pack_forward, forward_pack)
+BATCH_KERNEL(wdro_batch_forward, forward_batch)

@@ -1,57 +1,99 @@
-/* A block-arrow program as the interior-point method sees it: scaled, divided into packs, and
- * worked on by sweeps over all of them. */
+/* The linear algebra of the interior-point method. A Kkt holds a scaled block-angular program, the
+ * vectors of an iterate and of a direction, and the factored Newton (KKT) system. The caller holds
+ * the scalars, and never sees a vector. */
 #ifndef WDRO_CONE_KKT_KKT_H
 #define WDRO_CONE_KKT_KKT_H
 
-#include "cone/kkt/batch.h"
+#include "cone/block_angular.h"
+#include "cone/kkt/newton.h"
 
-/* The passes of pack.h. One sweep can make several, in this order, while a pack is in the cache. */
-typedef enum {
-    SWEEP_RESET = 1 << 0,
-    SWEEP_LIFT = 1 << 1,
-    SWEEP_ADVANCE = 1 << 2,
-    SWEEP_KEEP = 1 << 3,
-    SWEEP_MEASURE = 1 << 4,
-    SWEEP_AUDIT = 1 << 5,
-    SWEEP_FACTOR = 1 << 6,
-    SWEEP_AIM = 1 << 7,
-    SWEEP_FORWARD = 1 << 8,
-    SWEEP_BACKWARD = 1 << 9
-} Sweep;
+typedef struct Kkt Kkt;
 
-/* While it is active, sweeps visit only the first pack, with these numbers in place of its own. */
+/* ---- The program and its solution: load.c ---- */
+
+/* Huge numbers that stand for "no limit" and for "never". */
+enum { OUTLYING_OFFSETS = 1, OUTLYING_COSTS = 2 };
+
 typedef struct {
-    bool active;
-    double *cost, *weight;
-} StandIn;
+    double objective;                    /* scaled objective = this * the program's */
+    double largest_offset, largest_cost; /* scaled, without the outliers */
+    double max_cost;                     /* with them */
+    unsigned outliers;                   /* the kinds that were found and set aside */
+} Scales;
 
-struct IpmWorkspace {
-    Part link, block;
-    Border border;
-    BlockData described; /* room for one block's data */
+typedef struct {
     Scales scales;
-    uint64_t pattern;   /* a hash of the pattern that the parts hold */
-    double optimal_tau; /* tau, if the iterate is the last program's optimum; otherwise 0 */
-    Readout readout;
-    StandIn stand_in;
+    int blocks;
+    double degree;       /* the number of products that mu is the mean of */
+    bool warm;           /* the last iterate was carried over to the new scales */
+    bool mean_costs_pay; /* there are many blocks, and they differ only in their costs */
+} ScaledProgram;
 
-    Pass pass;
-    double *tally;         /* of the whole program, after a sweep */
-    double *block_tally;   /* of all blocks */
-    double *chunk_tallies; /* of each run of packs */
-    double *link_scratch, *block_scratch;
-    size_t thread_doubles; /* one thread's share of block_scratch */
-    int threads;
-    double thread_credit; /* the seconds that threads have saved; negative if they have cost */
-};
+/* NULL while measuring, or if the arena is exhausted. */
+Kkt *wdro_kkt_carve(Arena *arena, const IpmShape *shape);
 
-/* Analyses, loads and scales the program. Returns whether the iterate is the optimum of the last
- * program, carried over to this one's scales; that is tried only if `warm`. `outliers` is as
- * in wdro_equilibrate. */
-bool wdro_system_load(IpmWorkspace *arrow, const BlockAngularProgram *program, bool warm,
-                      unsigned *outliers);
+/* Analyses, stores and scales the program, setting these kinds of outliers aside. With `warm`, it
+ * keeps the iterate if the pattern is the last program's. */
+ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *program, bool warm,
+                            unsigned outliers);
 
-/* Makes these passes over the links and every block, with the numbers in arrow->pass. */
-void wdro_sweep(IpmWorkspace *arrow, unsigned sweep);
+/* Which iterate is the answer, and the factors on its x and z. */
+typedef struct {
+    bool saved; /* that of wdro_kkt_save_previous, not the current one */
+    double x_factor, z_factor;
+} Readout;
+
+/* In the program's units. The block WDRO_NONE is the linking variables and their rows. */
+void wdro_kkt_read(const Kkt *kkt, int block, const Readout *readout, double *x, double *z);
+
+/* ---- Starting points: start_points.c ---- */
+
+/* The cold point has x = 0, tau = 1, and s and z on their cones' axes. */
+void wdro_kkt_set_cold_point(Kkt *kkt, Iterate *iterate);
+void wdro_kkt_add_cold_point(Kkt *kkt, double multiple, Iterate *iterate);
+
+/* From here on, one block with the mean costs stands for all. Returns the largest standard
+ * deviation of a cost. */
+double wdro_kkt_use_mean_costs(Kkt *kkt);
+
+/* Gives every block its own costs again, and that one's iterate. */
+void wdro_kkt_use_own_costs(Kkt *kkt);
+
+/* ---- The iteration: kkt.c ---- */
+
+/* Computes the residuals, and with them all of the iterate but tau and kappa. */
+void wdro_kkt_update_residuals(Kkt *kkt, Iterate *iterate);
+
+/* Computes the Nesterov-Todd scaling and factors. With `tau_fixed`, directions have dtau = 0. */
+void wdro_kkt_factor(Kkt *kkt, const Iterate *iterate, Regularization regularization,
+                     bool tau_fixed);
+
+/* The predictor comes first after a factorization, and only once. */
+void wdro_kkt_solve(Kkt *kkt, const Iterate *iterate, Rhs rhs, Direction *direction);
+
+/* Takes back what the last solve added. */
+void wdro_kkt_undo_solve(Kkt *kkt, const Iterate *iterate, Direction *direction);
+
+/* The most by which the direction misses a linear equation. A solve for RHS_REFINEMENT may follow.
+ */
+PrimalDual wdro_kkt_direction_errors(Kkt *kkt, const Direction *direction);
+
+/* Moves the iterate, and updates the residuals. */
+void wdro_kkt_take_step(Kkt *kkt, const Direction *direction, PrimalDual step, Iterate *iterate);
+
+/* That and wdro_kkt_factor, with one pass through memory. */
+void wdro_kkt_take_step_and_factor(Kkt *kkt, const Direction *direction, PrimalDual step,
+                                   Iterate *iterate, Regularization regularization, bool tau_fixed);
+
+/* Saves x and z as they were before the last step. No solve may have come between. */
+void wdro_kkt_save_previous(Kkt *kkt);
+
+typedef struct {
+    PrimalDual excess;   /* the most by which a residual exceeds the tolerance times its terms */
+    double ray_error;    /* max |A x - s| */
+    double farkas_error; /* max |A'z| */
+} RelativeResiduals;
+
+RelativeResiduals wdro_kkt_relative_residuals(Kkt *kkt, double tolerance);
 
 #endif

@@ -1,4 +1,4 @@
-/* The algebra of the second-order cone, and its Nesterov-Todd scaling, in each lane of a pack.
+/* The algebra of the second-order cone, and its Nesterov-Todd scaling, in each lane of a batch.
  *
  * With J = diag(1, -I), det a = a'J a. The scaling W maps z and s to one point, W z = W^-1 s, and
  * W^2 = eta^2 (2 w w' - J) for a point w with det w = 1. Its inverse is dense, but splits into an
@@ -14,38 +14,38 @@
 
 #include "cone/kkt/batch.h"
 
-/* One cone of a pack; its vectors start at its head. */
+/* One cone of a batch; its vectors start at its head. */
 typedef struct {
     int head, size;
     double *s, *z, *w;
     double *nt; /* [NT_SCALARS] */
-} PackCone;
+} BatchCone;
 
-WDRO_INLINE PackCone soc_at(const Pack *pack, int lanes, int k) {
-    int head = pack->part->cones[k].head;
-    return (PackCone){head,
-                      pack->part->cones[k].end - head,
-                      LANES_AT(pack->s, head),
-                      LANES_AT(pack->z, head),
-                      LANES_AT(pack->scaling, head),
-                      LANES_AT(pack->cone_scaling, NT_SCALARS * k)};
+WDRO_INLINE BatchCone soc_at(const Batch *batch, int lanes, int k) {
+    int head = batch->part->cones[k].head;
+    return (BatchCone){head,
+                       batch->part->cones[k].end - head,
+                       LANES_AT(batch->s, head),
+                       LANES_AT(batch->z, head),
+                       LANES_AT(batch->scaling, head),
+                       LANES_AT(batch->cone_scaling, NT_SCALARS * k)};
 }
 
 /* a_1'b_1 */
 WDRO_INLINE void soc_tail_dot(int lanes, int size, const double *a, const double *b, double *dot) {
-    pack_clear(lanes, 1, dot);
-    pack_dot(lanes, size - 1, LANES_AT(a, 1), LANES_AT(b, 1), dot);
+    batch_clear(lanes, 1, dot);
+    batch_dot(lanes, size - 1, LANES_AT(a, 1), LANES_AT(b, 1), dot);
 }
 
 /* The arrow part of W^-2 times a vector t: (head, weight t_1 - pull w_1). */
 typedef struct {
-    double head[PACK_WIDE], weight[PACK_WIDE], pull[PACK_WIDE];
+    double head[BATCH_WIDE], weight[BATCH_WIDE], pull[BATCH_WIDE];
 } ConeArrow;
 
 /* The arrow part of W^-2 times (factor t); `rank_one` gets v'(factor t). */
-WDRO_INLINE void soc_arrow(const PackCone *cone, int lanes, double factor, const double *t,
+WDRO_INLINE void soc_arrow(const BatchCone *cone, int lanes, double factor, const double *t,
                            ConeArrow *arrow, double *rank_one) {
-    double dot[PACK_WIDE];
+    double dot[BATCH_WIDE];
     soc_tail_dot(lanes, cone->size, cone->w, t, dot);
     EACH_LANE {
         double weight = factor * LANE(cone->nt, NT_WEIGHT), beta = LANE(cone->nt, NT_BETA);
@@ -56,7 +56,7 @@ WDRO_INLINE void soc_arrow(const PackCone *cone, int lanes, double factor, const
     }
 }
 
-WDRO_INLINE void soc_arrow_item(const PackCone *cone, int lanes, const ConeArrow *arrow,
+WDRO_INLINE void soc_arrow_item(const BatchCone *cone, int lanes, const ConeArrow *arrow,
                                 const double *t, int i, double *item) {
     if (i == 0) {
         EACH_LANE {

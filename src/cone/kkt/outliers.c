@@ -88,7 +88,7 @@ unsigned wdro_trim_data(Part *const parts[2], unsigned outliers) {
            (outlier_trim(costs, outliers & OUTLYING_COSTS) ? OUTLYING_COSTS : 0U);
 }
 
-void wdro_apply_cuts(Part *part) {
+void wdro_clip_outliers(Part *part) {
     wdro_axpy(part->rows, -1, part->offset_slack, part->row_scale);
     wdro_axpy(part->columns, -1, part->cost_slack, part->column_scale + part->border);
     for (int r = 0; r < part->linear_rows; r++) {

@@ -12,7 +12,7 @@
 #include "base/build.h"
 #include "base/simd.h"
 #include "base/vector.h"
-#include "cone/block_angular.h"
+#include "cone/kkt/kkt.h"
 
 #include <stdint.h>
 
@@ -60,10 +60,10 @@ typedef struct {
     double *offset_slack, *cost_slack;    /* signed means, which outliers.c turns into its cuts */
     double *column_total, *column_weight; /* [variables] for the equilibration */
 
-    /* The numbers: `lanes` blocks are interleaved in each pack. */
-    int blocks, lanes, packs;
+    /* The numbers: `lanes` blocks are interleaved in each batch. */
+    int blocks, lanes, batches;
     bool offset_varies, values_vary;
-    size_t pack_doubles, shared_doubles;
+    size_t batch_doubles, shared_doubles;
     double *pool;
 } Part;
 
@@ -122,23 +122,14 @@ void wdro_part_arrange(Part *part, const wdro_cone_problem *problem, const wdro_
  * all adjacent: the blocks' Schur complements land there. */
 void wdro_part_order(Part *part, const PartLimits *limits, const Border *filled);
 
-/* Huge numbers that stand for "no limit" and for "never". */
-enum { OUTLYING_OFFSETS = 1, OUTLYING_COSTS = 2 };
-
-typedef struct {
-    double objective;                    /* scaled objective = this * the program's */
-    double largest_offset, largest_cost; /* scaled, */
-    double dearest;                      /* and with a penalty counted in full */
-} Scales;
-
 /* Sets both parts' scales from their typical magnitudes, which it spoils. `outliers` says which
- * kinds to set aside, and then which were found. */
-Scales wdro_equilibrate(Part *link, Part *block, const Border *border, unsigned *outliers);
+ * kinds to set aside. */
+Scales wdro_equilibrate(Part *link, Part *block, const Border *border, unsigned outliers);
 
 /* outliers.c, for the equilibration: before it takes logarithms, once it has balanced the matrix
  * alone, and before it takes powers. */
 void wdro_mark_idle_data(Part *part);
 unsigned wdro_trim_data(Part *const parts[2], unsigned outliers);
-void wdro_apply_cuts(Part *part);
+void wdro_clip_outliers(Part *part);
 
 #endif
