@@ -98,7 +98,7 @@ static void sweep_chunk(const Kkt *kkt, unsigned sweep, int chunk, int chunks, s
         sweep_combine(length, lanes, left / 2, sums + left - left / 2, sums);
     }
     for (size_t i = 0; i < length; i++) {
-        kkt->chunk_sums[(size_t)chunk * length + i] = sums[i * lanes];
+        kkt->block_sums[(size_t)chunk * length + i] = sums[i * lanes];
     }
 }
 
@@ -156,11 +156,8 @@ static void sweep_blocks(Kkt *kkt, unsigned sweep) {
                                              : wdro_border_sums_at(BORDER_TAU_COLUMN, border);
     int chunks = kkt->mean_cost_block.active ? 1 : sweep_chunk_count(part);
     sweep_chunks(kkt, sweep, chunks, length);
-    for (size_t i = 0; i < length; i++) {
-        kkt->block_sums[i] = 0;
-    }
-    for (int chunk = 0; chunk < chunks; chunk++) {
-        sweep_combine(length, 1, 1, kkt->chunk_sums + (size_t)chunk * length, kkt->block_sums);
+    for (int chunk = 1; chunk < chunks; chunk++) {
+        sweep_combine(length, 1, 1, kkt->block_sums + (size_t)chunk * length, kkt->block_sums);
     }
 }
 

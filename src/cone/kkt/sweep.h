@@ -42,8 +42,7 @@ struct Kkt {
 
     SweepInput input;
     double *sums;       /* of the whole program, after a sweep */
-    double *block_sums; /* of all blocks */
-    double *chunk_sums; /* of each chunk */
+    double *block_sums; /* of each chunk; after a sweep, the first are of all blocks */
     double *link_scratch, *block_scratch;
     size_t thread_doubles; /* one thread's share of block_scratch */
     int threads;
