@@ -2,19 +2,23 @@
  * the adversary then needs only finitely many places and directions:
  *
  *     minimize  radius lambda + sum w_i s_i
- *     subject to  s_i >= cost at a place - lambda distance,   lambda >= slope along a direction. */
+ *     subject to  s_i >= cost at a place - lambda distance,   lambda >= slope along a direction.
+ *
+ * With uncertain costs the same holds, if all the places of a sample share one y. */
 #include "support/reference.h"
 
+#include "support/exact_lp.h"
 #include "support/test.h"
 #include "wdro_lp.h"
 
 #include <stdlib.h>
 
-enum { LP_LINES = 6000, LP_ENTRIES = 100000 };
+enum { LP_LINES = 6000, LP_ENTRIES = 100000, OWN_Y = -1 };
 
 typedef struct {
     int rows, columns, entry_count;
-    wdro_entry entries[LP_ENTRIES];
+    ProductEntry entries[LP_ENTRIES];
+    wdro_entry rounded[LP_ENTRIES];
     double cost[LP_LINES], lower[LP_LINES], upper[LP_LINES];
     double row_lower[LP_LINES], row_upper[LP_LINES];
 } GrowingLp;
@@ -47,56 +51,123 @@ static int new_row(GrowingLp *lp, double lower, double upper) {
     return lp->rows++;
 }
 
-/* Column WDRO_NONE is the constant 1. */
-static void new_entry(GrowingLp *lp, int row, int column, double value) {
-    if (column == WDRO_NONE) {
-        lp->row_lower[row] -= value;
-        lp->row_upper[row] -= value;
-    } else if (lp->entry_count == LP_ENTRIES) {
+static void new_product(GrowingLp *lp, int row, int column, double value, double factor) {
+    if (lp->entry_count == LP_ENTRIES) {
         abort();
-    } else if (value != 0) {
-        lp->entries[lp->entry_count++] = (wdro_entry){row, column, value};
+    }
+    if (value != 0 && factor != 0) {
+        lp->entries[lp->entry_count++] = (ProductEntry){row, column, value, factor};
     }
 }
 
+static void new_entry(GrowingLp *lp, int row, int column, double value) {
+    new_product(lp, row, column, value, 1);
+}
+
 static Reference solve_and_free(GrowingLp *lp, double sense) {
-    wdro_lp_problem problem = {lp->rows,  lp->columns, lp->entry_count, lp->entries,   lp->cost,
-                               lp->lower, lp->upper,   lp->row_lower,   lp->row_upper, 0,
-                               false};
+    int count = 0;
+    for (const ProductEntry *entry = lp->entries; entry < lp->entries + lp->entry_count; entry++) {
+        double value = entry->value * entry->factor;
+        if (entry->column == WDRO_NONE) {
+            lp->row_lower[entry->row] -= value;
+            lp->row_upper[entry->row] -= value;
+        } else {
+            lp->rounded[count++] = (wdro_entry){entry->row, entry->column, value};
+        }
+    }
+    wdro_lp_problem problem = {lp->rows,      lp->columns, count,     lp->rounded,
+                               lp->cost,      lp->lower,   lp->upper, lp->row_lower,
+                               lp->row_upper, 0,           false};
     wdro_lp_solution solution = {0};
     ck_assert_int_eq(wdro_lp_solve(&problem, NULL, &solution, NULL), WDRO_OK);
     free(lp);
     return (Reference){solution.status, sense * solution.objective};
 }
 
+static Reference solve_exactly_and_free(GrowingLp *lp, double sense) {
+    ExactLp exact = {lp->rows,  lp->columns, lp->entry_count, lp->entries,  lp->cost,
+                     lp->lower, lp->upper,   lp->row_lower,   lp->row_upper};
+    double optimum = 0;
+    wdro_status status = solve_exactly(&exact, &optimum);
+    free(lp);
+    return (Reference){status, sense * optimum};
+}
+
+static bool has_uncertain_costs(const Toy *toy) {
+    bool found = false;
+    for (const wdro_term *term = toy->terms; term < toy->terms + toy->term_count; term++) {
+        found = found || (term->variable >= toy->first && term->parameter != WDRO_NONE);
+    }
+    return found;
+}
+
+/* The parameters start + move, whose sum may need more digits than a double has. */
+typedef struct {
+    double start[TOY_PARAMETERS], move[TOY_PARAMETERS];
+    double one; /* 1 for a place, 0 for a direction */
+} Place;
+
 static double bound_at(double bound, double one) {
     return isfinite(bound) ? bound * one : bound;
 }
 
-/* Adds a y for the parameters `values` (one = 1) or for that direction (one = 0), and the row
- * `level` - cost >= 0, which it returns. */
-static int add_scenario(GrowingLp *lp, const Toy *toy, const double *values, double one,
-                        int level) {
+/* Adds a term at a place. Variable j of y is in column y + j. */
+static void add_term(GrowingLp *lp, const Toy *toy, wdro_term term, const Place *place, int y) {
+    bool second = term.variable >= toy->first;
+    int column = second ? y + term.variable : term.variable;
+    if (term.parameter == WDRO_NONE) {
+        bool shared = second && has_uncertain_costs(toy);
+        new_product(lp, term.row, column, term.value, second && !shared ? 1 : place->one);
+    } else {
+        new_product(lp, term.row, column, term.value, place->start[term.parameter]);
+        new_product(lp, term.row, column, term.value, place->move[term.parameter]);
+    }
+}
+
+/* Adds a y that is feasible at a place, and returns its offset. */
+static int add_second_stage(GrowingLp *lp, const Toy *toy, const Place *place) {
     int y = lp->columns - toy->first;
     int first_row = lp->rows;
     for (int j = toy->first; j < toy->first + toy->second; j++) {
-        new_column(lp, 0, bound_at(toy->lower[j], one), bound_at(toy->upper[j], one));
+        new_column(lp, 0, bound_at(toy->lower[j], place->one), bound_at(toy->upper[j], place->one));
     }
     for (int r = 0; r < toy->rows; r++) {
-        new_row(lp, bound_at(toy->row_lower[r], one), bound_at(toy->row_upper[r], one));
+        new_row(lp, bound_at(toy->row_lower[r], place->one),
+                bound_at(toy->row_upper[r], place->one));
     }
-    int cost_row = new_row(lp, 0, WDRO_INFINITY);
-    new_entry(lp, cost_row, level, 1);
     for (int t = 0; t < toy->term_count; t++) {
         wdro_term term = toy->terms[t];
-        bool second = term.variable >= toy->first;
-        double factor = term.parameter != WDRO_NONE ? values[term.parameter] : second ? 1 : one;
-        bool objective = term.row == WDRO_OBJECTIVE;
-        new_entry(lp, objective ? cost_row : first_row + term.row,
-                  second ? y + term.variable : term.variable,
-                  term.value * factor * (objective && !toy->maximize ? -1 : 1));
+        if (term.row != WDRO_OBJECTIVE) {
+            term.row += first_row;
+            add_term(lp, toy, term, place, y);
+        }
     }
-    return cost_row;
+    return y;
+}
+
+/* Adds the row  `epigraph` - cost >= 0  at a place, and returns it. With y = OWN_Y, the place gets
+ * a second stage of its own. */
+static int add_cost_row(GrowingLp *lp, const Toy *toy, const Place *place, int y, int epigraph) {
+    y = y == OWN_Y ? add_second_stage(lp, toy, place) : y;
+    int row = new_row(lp, 0, WDRO_INFINITY);
+    new_entry(lp, row, epigraph, 1);
+    for (int t = 0; t < toy->term_count; t++) {
+        wdro_term term = toy->terms[t];
+        if (term.row == WDRO_OBJECTIVE) {
+            term.row = row;
+            term.value *= toy->maximize ? 1 : -1;
+            add_term(lp, toy, term, place, y);
+        }
+    }
+    return row;
+}
+
+static Place place_of(const Toy *toy, const double *values) {
+    Place place = {.one = 1};
+    for (int k = 0; k < toy->parameters; k++) {
+        place.start[k] = values[k];
+    }
+    return place;
 }
 
 static GrowingLp *lp_over_decision(const Toy *toy, const double *decision) {
@@ -122,42 +193,46 @@ static double support_end(const Toy *toy, int k, double sign) {
     return sign > 0 ? toy->support_upper[k] : toy->support_lower[k];
 }
 
-/* The places of sample i: the ball's corners at order inf, and the support's faces at order 1. */
-static void add_places(GrowingLp *lp, const Toy *toy, const wdro_settings *settings, int i,
-                       int level, int price) {
+/* The places of a sample: the ball's corners at order inf, and the support's faces at order 1. */
+static void add_places(GrowingLp *lp, const Toy *toy, const wdro_settings *settings,
+                       const Place *sample, int y, int epigraph) {
     int d = toy->parameters;
     bool corners = isinf(settings->order);
     for (int code = 0; code < (int)pow(3, d); code++) {
-        double place[TOY_PARAMETERS];
-        double distance = 0;
-        int moved = decode_signs(code, d, place);
+        double signs[TOY_PARAMETERS];
+        int moved = decode_signs(code, d, signs);
+        Place place = *sample;
+        bool finite = true;
         for (int k = 0; k < d; k++) {
-            double value = toy->values[i * d + k];
-            double room = place[k] == 0 ? 0 : fabs(support_end(toy, k, place[k]) - value);
-            double length = corners ? fmin(room, settings->radius) : room;
-            place[k] = value + place[k] * length;
-            distance += length;
+            double end = signs[k] == 0 ? place.start[k] : support_end(toy, k, signs[k]);
+            bool reached = !corners || fabs(end - place.start[k]) <= settings->radius;
+            place.start[k] = reached ? end : place.start[k];
+            place.move[k] = reached ? 0 : signs[k] * settings->radius;
+            finite = finite && isfinite(place.start[k]);
         }
         bool wanted = settings->radius == 0 ? moved == 0
                       : corners             ? moved == (settings->norm == 1 ? 1 : d)
-                                            : isfinite(distance);
-        if (wanted) {
-            new_entry(lp, add_scenario(lp, toy, place, 1, level), price, corners ? 0 : distance);
+                                            : finite;
+        int row = wanted ? add_cost_row(lp, toy, &place, y, epigraph) : WDRO_NONE;
+        for (int k = 0; k < d && wanted && !corners; k++) {
+            new_product(lp, row, toy->first, signs[k], place.start[k]);
+            new_product(lp, row, toy->first, -signs[k], sample->start[k]);
         }
     }
 }
 
-static void add_directions(GrowingLp *lp, const Toy *toy, const wdro_settings *settings,
-                           int price) {
+static void add_directions(GrowingLp *lp, const Toy *toy, const wdro_settings *settings, int y) {
     int d = toy->parameters;
-    for (int code = 0; code < (int)pow(3, d); code++) {
-        double signs[TOY_PARAMETERS];
-        bool wanted = decode_signs(code, d, signs) == (settings->norm == 1 ? 1 : d);
+    for (int code = 0; code < (int)pow(3, d) && settings->radius > 0 && settings->order == 1;
+         code++) {
+        Place direction = {.one = 0};
+        const double *signs = direction.move;
+        bool wanted = decode_signs(code, d, direction.move) == (settings->norm == 1 ? 1 : d);
         for (int k = 0; k < d; k++) {
             wanted = wanted && (signs[k] == 0 || isinf(support_end(toy, k, signs[k])));
         }
         if (wanted) {
-            add_scenario(lp, toy, signs, 0, price);
+            add_cost_row(lp, toy, &direction, y, toy->first);
         }
     }
 }
@@ -170,25 +245,42 @@ static double total_weight(const Toy *toy) {
     return total;
 }
 
-Reference extensive_optimum(const Toy *toy, const wdro_settings *settings, const double *decision) {
+/* Its columns start with x and lambda. Its optimum is the problem's times the total weight. */
+static GrowingLp *extensive_form(const Toy *toy, const wdro_settings *settings,
+                                 const double *decision) {
     GrowingLp *lp = lp_over_decision(toy, decision);
-    int price = new_column(lp, settings->radius, 0, WDRO_INFINITY);
+    new_column(lp, settings->radius * total_weight(toy), 0, WDRO_INFINITY);
     for (int i = 0; i < toy->samples; i++) {
         if (toy->weights[i] > 0) {
-            int level =
-                new_column(lp, toy->weights[i] / total_weight(toy), -WDRO_INFINITY, WDRO_INFINITY);
-            add_places(lp, toy, settings, i, level, price);
+            Place sample = place_of(toy, &toy->values[(size_t)i * (size_t)toy->parameters]);
+            int epigraph = new_column(lp, toy->weights[i], -WDRO_INFINITY, WDRO_INFINITY);
+            int y = has_uncertain_costs(toy) ? add_second_stage(lp, toy, &sample) : OWN_Y;
+            add_places(lp, toy, settings, &sample, y, epigraph);
+            if (y != OWN_Y) {
+                add_directions(lp, toy, settings, y);
+            }
         }
     }
-    if (settings->radius > 0 && settings->order == 1) {
-        add_directions(lp, toy, settings, price);
+    if (!has_uncertain_costs(toy)) {
+        add_directions(lp, toy, settings, OWN_Y);
     }
-    return solve_and_free(lp, toy->maximize ? -1 : 1);
+    return lp;
+}
+
+Reference extensive_optimum(const Toy *toy, const wdro_settings *settings, const double *decision) {
+    return solve_and_free(extensive_form(toy, settings, decision),
+                          (toy->maximize ? -1 : 1) / total_weight(toy));
+}
+
+Reference exact_optimum(const Toy *toy, const wdro_settings *settings) {
+    return solve_exactly_and_free(extensive_form(toy, settings, NULL),
+                                  (toy->maximize ? -1 : 1) / total_weight(toy));
 }
 
 Reference cost_at(const Toy *toy, const double *decision, const double *values) {
     GrowingLp *lp = lp_over_decision(toy, decision);
-    add_scenario(lp, toy, values, 1, new_column(lp, 1, -WDRO_INFINITY, WDRO_INFINITY));
+    Place place = place_of(toy, values);
+    add_cost_row(lp, toy, &place, OWN_Y, new_column(lp, 1, -WDRO_INFINITY, WDRO_INFINITY));
     return solve_and_free(lp, toy->maximize ? -1 : 1);
 }
 

@@ -10,9 +10,14 @@ typedef struct {
 } Reference;
 
 /* The optimum as one LP with a y for every place that a sample can move to. That takes radius 0, or
- * certain second-stage costs and one of: order 1 or inf under norm 1 or inf without bounds; order 1
- * under norm 1; order inf under norm inf. With a `decision`, x is held there. */
+ * certain costs or certain rows in the second stage and one of: order 1 or inf under norm 1 or inf
+ * without bounds; order 1 under norm 1; order inf under norm inf. With a `decision`, x is held
+ * there. */
 Reference extensive_optimum(const Toy *toy, const wdro_settings *settings, const double *decision);
+
+/* The same in exact arithmetic, for very small toys. The radius times the sum of the weights must
+ * need no rounding. */
+Reference exact_optimum(const Toy *toy, const wdro_settings *settings);
 
 /* The decision's total cost when the parameters have these values. */
 Reference cost_at(const Toy *toy, const double *decision, const double *values);
