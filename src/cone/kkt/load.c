@@ -23,9 +23,7 @@ Kkt *wdro_kkt_carve(Arena *arena, const IpmShape *shape) {
     kkt.described.coupling =
         WDRO_TAKE(arena, double, shape->coupling_varies ? shape->coupling_entries : 0);
     kkt.border.values = WDRO_TAKE(arena, double, block.border);
-    kkt.sums = WDRO_TAKE(arena, double, SUM_SCALARS);
-    kkt.block_sums =
-        WDRO_TAKE(arena, double, wdro_times(sums, (size_t)wdro_most_chunks(shape->blocks)));
+    kkt.sums = WDRO_TAKE(arena, double, wdro_times(sums, (size_t)wdro_most_chunks(shape->blocks)));
     kkt.link_scratch = WDRO_TAKE(arena, double, load_scratch_length(link.nodes, link.cone_rows));
     kkt.thread_doubles = wdro_times((size_t)wdro_most_lanes(shape->blocks),
                                     sums + load_scratch_length(block.nodes, block.cone_rows));

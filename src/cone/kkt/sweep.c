@@ -98,7 +98,7 @@ static void sweep_chunk(const Kkt *kkt, unsigned sweep, int chunk, int chunks, s
         sweep_combine(length, lanes, left / 2, sums + left - left / 2, sums);
     }
     for (size_t i = 0; i < length; i++) {
-        kkt->block_sums[(size_t)chunk * length + i] = sums[i * lanes];
+        kkt->sums[(size_t)chunk * length + i] = sums[i * lanes];
     }
 }
 
@@ -107,7 +107,7 @@ static int sweep_chunk_count(const Part *part) {
     size_t sums = wdro_sums_length((size_t)part->border) * (size_t)part->lanes;
     size_t worthwhile =
         (size_t)part->batches * part->batch_doubles / (SWEEP_CHUNK_DOUBLES + 8 * sums);
-    int most = wdro_min_int(part->batches, wdro_most_chunks(part->blocks));
+    int most = wdro_min_int(wdro_max_int(part->batches, 1), wdro_most_chunks(part->blocks));
     return worthwhile >= (size_t)most ? most : worthwhile < 2 ? 1 : (int)worthwhile / 2 * 2;
 }
 
@@ -157,16 +157,16 @@ static void sweep_blocks(Kkt *kkt, unsigned sweep) {
     int chunks = kkt->mean_cost_block.active ? 1 : sweep_chunk_count(part);
     sweep_chunks(kkt, sweep, chunks, length);
     for (int chunk = 1; chunk < chunks; chunk++) {
-        sweep_combine(length, 1, 1, kkt->block_sums + (size_t)chunk * length, kkt->block_sums);
+        sweep_combine(length, 1, 1, kkt->sums + (size_t)chunk * length, kkt->sums);
     }
 }
 
 void wdro_sweep(Kkt *kkt, unsigned sweep) {
     Batch links = sweep_lend(kkt, &kkt->link, kkt->link_scratch);
     wdro_batch_locate(&kkt->link, 0, &links);
-    links.sums = kkt->sums;
-    links.block_sums = kkt->block_sums;
-    wdro_fill(SUM_SCALARS, 0, kkt->sums);
+    double link_sums[SUM_SCALARS] = {0};
+    links.sums = link_sums;
+    links.block_sums = kkt->sums;
 
     /* The links step and substitute backward before the blocks; in all else they come last. */
     unsigned early = SWEEP_STEP | SWEEP_BACKWARD;
@@ -179,5 +179,5 @@ void wdro_sweep(Kkt *kkt, unsigned sweep) {
     }
     sweep_blocks(kkt, sweep);
     sweep_visit(&links, sweep & ~early);
-    sweep_combine(SUM_SCALARS, 1, 1, kkt->block_sums, kkt->sums);
+    sweep_combine(SUM_SCALARS, 1, 1, link_sums, kkt->sums);
 }

@@ -41,8 +41,7 @@ struct Kkt {
     double u_tau;                          /* of the last solve */
 
     SweepInput input;
-    double *sums;       /* of the whole program, after a sweep */
-    double *block_sums; /* of each chunk; after a sweep, the first are of all blocks */
+    double *sums; /* of each chunk; after a sweep, the first are of the whole program */
     double *link_scratch, *block_scratch;
     size_t thread_doubles; /* one thread's share of block_scratch */
     int threads;
