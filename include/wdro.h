@@ -47,6 +47,9 @@ typedef struct {
     const double *weights; /* [count] nonnegative, of any sum; NULL: equal */
 } wdro_samples;
 
+/* Whether a parameter stands in some row, and not in the objective alone. */
+WDRO_API bool wdro_has_uncertain_rows(const wdro_problem *problem);
+
 /* ---- Settings ---- */
 
 typedef enum {
@@ -127,11 +130,17 @@ typedef struct {
 
 typedef struct wdro_solver wdro_solver;
 
-/* The bytes that a solver needs for up to `max_samples` samples, at any radius. Here and below,
+/* The bytes that a solver can use for up to `max_samples` samples, at any radius. Here and below,
  * NULL settings are the defaults. */
 WDRO_API wdro_error wdro_workspace_size(const wdro_problem *problem, int max_samples,
                                         const wdro_settings *settings, size_t *bytes,
                                         wdro_fault *fault);
+
+/* The fewest bytes that wdro_setup accepts. With less than wdro_workspace_size, a solver does
+ * without tables that save time or tighten the bounds of a stopped solve. */
+WDRO_API wdro_error wdro_least_workspace_size(const wdro_problem *problem, int max_samples,
+                                              const wdro_settings *settings, size_t *bytes,
+                                              wdro_fault *fault);
 
 /* Builds a solver inside `buffer`, which needs no alignment and must not move. The solver uses no
  * other memory and needs no clean-up. */

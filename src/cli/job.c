@@ -7,15 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool has_uncertain_rows(const wdro_problem *problem) {
-    for (int k = 0; k < problem->term_count; k++) {
-        if (problem->terms[k].row != WDRO_OBJECTIVE && problem->terms[k].parameter != WDRO_NONE) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool allocate_results(Job *job) {
     job->decision = WDRO_NEW(double, job->model.problem.first);
     if (!job->options->worst_case) {

@@ -36,6 +36,4 @@ wdro_error job_worst_case(Job *job, wdro_result *result);
 /* The job's decision on its samples. `costs` is as in wdro_evaluate. */
 wdro_error job_evaluate(Job *job, double *costs);
 
-bool has_uncertain_rows(const wdro_problem *problem);
-
 #endif

@@ -1,5 +1,5 @@
 /* The global maximum of f over P: which method proves it, and how the components' bounds add up. */
-#include "base/build.h"
+#include "base/features.h"
 #include "normmax/global_search.h"
 
 /* No gap below this share of the objective's terms can be told from rounding. */

@@ -52,6 +52,9 @@ END_TEST
  * workspace of megabytes is shrunk in longer steps, once its last arrays have had their turn. */
 START_TEST(every_smaller_buffer_is_refused) {
     Scenario scenario = scenario_load(_i);
+    ck_assert_int_eq(wdro_least_workspace_size(&scenario.model.problem, SCENARIO_SAMPLES,
+                                               &scenario.settings, &scenario.bytes, NULL),
+                     WDRO_OK);
     for (size_t missing = 1; missing <= scenario.bytes;
          missing += missing < EVERY_WORD_UP_TO ? sizeof(double) : missing / 16) {
         size_t bytes = scenario.bytes - missing;
@@ -63,6 +66,21 @@ START_TEST(every_smaller_buffer_is_refused) {
             ck_abort_msg("%zu of %zu bytes: %s", bytes, scenario.bytes, wdro_error_name(error));
         }
     }
+    wdro_model_free(&scenario.model);
+}
+END_TEST
+
+START_TEST(the_least_buffer_gives_the_same_optimum) {
+    Scenario scenario = scenario_load(_i);
+    size_t most = scenario.bytes;
+    Findings roomy = run_fenced(&scenario, 0, 0);
+    ck_assert_int_eq(wdro_least_workspace_size(&scenario.model.problem, SCENARIO_SAMPLES,
+                                               &scenario.settings, &scenario.bytes, NULL),
+                     WDRO_OK);
+    ck_assert_uint_le(scenario.bytes, most);
+    Findings least = run_fenced(&scenario, 0, 0xff);
+    ck_assert_int_eq(least.status, roomy.status);
+    ck_assert_double_eq_tol(least.upper_bound, roomy.upper_bound, 2e-7 * fabs(roomy.upper_bound));
     wdro_model_free(&scenario.model);
 }
 END_TEST
@@ -93,5 +111,6 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, neither_address_nor_content_matters, 0, SCENARIOS);
     tcase_add_loop_test(tests, every_smaller_buffer_is_refused, 0, SCENARIOS);
+    tcase_add_loop_test(tests, the_least_buffer_gives_the_same_optimum, 0, SCENARIOS);
     tcase_add_test(tests, full_pools_leave_valid_bounds);
 }

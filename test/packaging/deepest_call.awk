@@ -1,6 +1,6 @@
 # Reads the call graph of gcc -fcallgraph-info=su, and prints the most stack bytes that a chain of
 # calls can use, and that chain. Fails on recursion, and on a frame whose size has no bound.
-# The C library, and calls through a pointer, count as nothing.
+# The C library counts as nothing, and so do calls through a pointer, except those of the oracle.
 
 function refuse(reason) {
     print "error: " reason > "/dev/stderr"
@@ -31,12 +31,15 @@ BEGIN { FS = "\"" }
 /^node:/ && match($4, /[0-9]+ bytes/) {
     frame[$2] = substr($4, RSTART, RLENGTH) + 0
     functions[++count] = $2
+    if ($2 ~ /(^|:)oracle_/) {
+        callee["oracle", ++calls["oracle"]] = $2
+    }
     if ($4 ~ /\(dynamic\)/) {
         refuse($2 " has a frame of unbounded size")
     }
 }
 
-/^edge:/ { callee[$2, ++calls[$2]] = $4 }
+/^edge:/ { callee[$2, ++calls[$2]] = $4 == "__indirect_call" && $2 ~ /benders|:separate|:solve_master/ ? "oracle" : $4 }
 
 END {
     if (failed || !count) {

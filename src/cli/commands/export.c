@@ -47,7 +47,7 @@ static wdro_error write_program(FILE *file, const void *content) {
 
 static int export_program(Job *job) {
     /* With uncertain rows, the program holds the cones that a solve finds. */
-    bool needs_solve = job->radius > 0 && has_uncertain_rows(&job->model.problem);
+    bool needs_solve = job->radius > 0 && wdro_has_uncertain_rows(&job->model.problem);
     int code = needs_solve ? explain_fault(job, job_solve(job)) : 0;
     if (code != 0) {
         return code;

@@ -253,7 +253,7 @@ void explain_settings(const Job *job) {
         note(options, "--norm %s is rounded to %s, a fraction that second-order cones can express",
              wdro_number_text(settings->norm).text, wdro_number_text(job->result.norm).text);
     }
-    if (settings->norm_max != WDRO_NORM_MAX_AUTO && !has_uncertain_rows(&job->model.problem)) {
+    if (settings->norm_max != WDRO_NORM_MAX_AUTO && !wdro_has_uncertain_rows(&job->model.problem)) {
         note(options, "--norm-max has no effect, since no row is uncertain");
     }
 #ifndef _OPENMP

@@ -9,7 +9,7 @@
  *
  * A row's projection moves along its normal b_i, so u_i is a multiple of b_i, and one number holds
  * both it and g_i. */
-#include "base/build.h"
+#include "base/features.h"
 #include "normmax/search.h"
 
 /* m rho / lambda_max(C'C). The p-update is a minimization only above 1; smaller values take longer

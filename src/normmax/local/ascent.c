@@ -2,7 +2,7 @@
  *
  * f lies above its linearization at p, so the vertex that maximizes the linearization is at least
  * as good as p. Where that stalls, a column or a coordinate is moved on its own. */
-#include "base/build.h"
+#include "base/features.h"
 #include "normmax/global_search.h"
 
 /* A smaller relative gain is rounding. */

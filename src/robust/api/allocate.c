@@ -21,9 +21,7 @@
  * asking for; or else 1. */
 static size_t page_size_for(const wdro_problem *problem, size_t bytes) {
     const size_t huge = (size_t)2 << 20;
-    Dimensions dimensions;
-    wdro_measure_problem(problem, &dimensions, NULL);
-    return HAS_HUGE_PAGES && bytes > huge && dimensions.uncertain_row_term == WDRO_NONE ? huge : 1;
+    return HAS_HUGE_PAGES && bytes > huge && !wdro_has_uncertain_rows(problem) ? huge : 1;
 }
 
 wdro_error wdro_create(const wdro_problem *problem, int max_samples, const wdro_settings *settings,

@@ -1,12 +1,9 @@
 /* The cost of a given decision on given samples, and its statistics. */
 #include "robust/api/solver.h"
 
-/* In the model's units, or relative to the terms if those are larger: how far a decision, which may
- * have been rounded, can miss a bound or a first-stage row. */
-#define EVALUATE_TOLERANCE 1e-6
-
+/* The tolerance is relative to the terms, if those are larger than 1. */
 static bool lies_outside(double value, double lower, double upper, double size) {
-    double slack = EVALUATE_TOLERANCE * wdro_max(size, 1);
+    double slack = DECISION_TOLERANCE * wdro_max(size, 1);
     return value < lower - slack || value > upper + slack;
 }
 
@@ -48,8 +45,8 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
             diagnosis->variable = j;
         }
     }
-    solver->point[model->first] = 0;
-    solver->point[model->first + 1] = 1;
+    solver->point[wdro_lambda_index(model)] = 0;
+    solver->point[wdro_constant_index(model)] = 1;
     if (mark_broken_rows(solver) && !diagnosis->cause) {
         diagnosis->cause = WDRO_CAUSE_FIRST_STAGE;
     }
@@ -60,12 +57,12 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
 wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, int i,
                              double *cost) {
     const TwoStageLp *model = &solver->instance.model;
-    RecourseWorker *worker = solver->recourse.workers;
+    RecourseWorker *worker = solver->formulation.recourse.workers;
     for (int k = 0; k < model->parameters; k++) {
         worker->sample[k] = samples->values[wdro_at(i, model->parameters) + (size_t)k];
     }
     worker->sample[model->parameters] = 1;
-    wdro_status status = wdro_solve_leniently(&solver->recourse, worker, NULL);
+    wdro_status status = wdro_solve_leniently(&solver->formulation.recourse, worker, NULL);
     double value = status == WDRO_OPTIMAL
                        ? wdro_first_stage_cost(model, solver->point) + worker->value
                    : status == WDRO_INFEASIBLE ? WDRO_INFINITY
@@ -78,18 +75,19 @@ wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, i
 /* From the certificate that the worker holds. */
 static wdro_diagnosis diagnose_sample(wdro_solver *solver, wdro_status status, int i) {
     const TwoStageLp *model = &solver->instance.model;
-    const RecourseWorker *worker = solver->recourse.workers;
+    const RecourseWorker *worker = solver->formulation.recourse.workers;
     wdro_diagnosis diagnosis = {WDRO_CAUSE_NONE, i, WDRO_NONE, WDRO_NONE, NULL, NULL};
     if (status == WDRO_INFEASIBLE) {
         for (int r = 0; r < solver->instance.problem.rows; r++) {
-            solver->broken[r] =
-                model->is_second[r] && fabs(worker->dual[model->position[r]]) > 1e-9;
+            solver->broken[r] = model->is_second[r] &&
+                                fabs(worker->dual[model->position[r]]) > FEASIBILITY_TOLERANCE;
         }
         diagnosis.cause = WDRO_CAUSE_SAMPLE;
         diagnosis.rows = solver->broken;
     } else if (status == WDRO_UNBOUNDED) {
         wdro_fill(model->first, 0, solver->unbounded_ray);
-        wdro_recourse_ray(&solver->recourse, worker, solver->unbounded_ray + model->first);
+        wdro_recourse_ray(&solver->formulation.recourse, worker,
+                          solver->unbounded_ray + model->first);
         for (int j = 0; j < model->first + model->second; j++) {
             solver->unbounded_ray[j] *= model->scaling.variable[j];
         }
@@ -105,7 +103,7 @@ static void evaluate_samples(wdro_solver *solver, const wdro_samples *samples, d
     Stop stop = wdro_stop_after(&settings->monitor, settings->time_limit);
     double total = wdro_total_weight(samples, (Selection){0});
     Average average = {0};
-    wdro_recourse_set_decision(&solver->recourse, solver->point);
+    wdro_recourse_set_decision(&solver->formulation.recourse, solver->point);
     for (int i = 0; i < samples->count; i++) {
         double cost = NAN;
         if (evaluation->status != WDRO_LIMIT && i % 256 == 255 && wdro_should_stop(&stop)) {

@@ -7,36 +7,37 @@
 #include <stdlib.h>
 
 static void build_found_cones(ConeBuilder *builder, wdro_solver *solver, int bound) {
-    Separator *separator = &solver->rows->separator;
-    Lipschitz *lipschitz = &solver->rows->lipschitz;
+    Decomposition *decomposition = solver->formulation.decomposition;
+    const AllVertices *all = solver->formulation.all_vertices;
+    const FeasibilityCuts *rays = &decomposition->feasibility;
+    DualFunction *function = &decomposition->function;
+    Lipschitz *lipschitz = &decomposition->lipschitz;
     int length = solver->instance.model.rows + 1;
-    wdro_recourse_set_decision(&solver->recourse, solver->solution.point);
+    wdro_recourse_set_decision(&solver->formulation.recourse, solver->solution.point);
     int steepest = wdro_steepest_vertex(lipschitz);
     for (int v = 0; v < lipschitz->count; v++) {
         if (lipschitz->binding[v] || v == steepest) {
-            wdro_build_slope_limit(builder, separator, wdro_pool_vertex(lipschitz, v), bound);
+            wdro_build_slope_limit(builder, function, wdro_pool_vertex(lipschitz, v), bound);
         }
     }
-    for (int r = 0; r < separator->equality_ray_count; r++) {
-        wdro_build_slope_limit(builder, separator, separator->equality_rays + wdro_at(r, length),
-                               bound);
+    for (int r = 0; r < rays->equality_ray_count; r++) {
+        wdro_build_slope_limit(builder, function, rays->equality_rays + wdro_at(r, length), bound);
     }
-    for (int v = 0; solver->all && v < solver->all->count; v++) {
-        wdro_build_slope_limit(builder, separator, solver->all->generators + wdro_at(v, length),
-                               bound);
+    for (int v = 0; all && v < all->count; v++) {
+        wdro_build_slope_limit(builder, function, all->generators + wdro_at(v, length), bound);
     }
 }
 
 /* False if the program is too large to count. */
 static bool build_extensive_form(ConeBuilder *builder, wdro_solver *solver) {
     Instance *instance = &solver->instance;
-    WassersteinOrder order = instance->ambiguity.order;
-    double *sample = solver->recourse.workers->sample;
+
+    double *sample = solver->scratch;
     builder->flat = true;
     Reformulation program = wdro_build_cost_links(builder, instance);
-    if (solver->rows && order != RADIUS_ZERO) {
+    if (solver->formulation.decomposition && wdro_has_radius(&instance->ambiguity)) {
         build_found_cones(builder, solver, program.lambda);
-        instance->ambiguity.order = RADIUS_ZERO; /* the blocks are those of radius 0 */
+        program.has_gain = false; /* the blocks are those of radius 0 */
     }
     bool fits = true;
     for (int i = 0; i < wdro_cost_blocks(instance) && fits; i++) {
@@ -50,7 +51,7 @@ static bool build_extensive_form(ConeBuilder *builder, wdro_solver *solver) {
         fits = (builder->link.rows | builder->link.shape.entries | builder->link.shape.columns) <
                COLUMN_BLOCK / 2;
     }
-    instance->ambiguity.order = order;
+
     return fits;
 }
 
@@ -76,15 +77,15 @@ static wdro_error check_exportable(wdro_solver *solver, wdro_fault *fault) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT,
                          "the solver has no samples; call wdro_set_samples");
     }
-    wdro_ambiguity_fit(&instance->ambiguity, &instance->settings, &instance->model,
-                       &instance->samples);
-    if (solver->rows && wdro_uses_moved_samples(&instance->ambiguity)) {
+    wdro_set_instance_radius(instance, instance->settings.radius);
+    if (solver->formulation.decomposition && wdro_uses_moved_samples(&instance->ambiguity)) {
         return wdro_fail(
             fault, WDRO_ERROR_UNSUPPORTED,
             "with uncertain rows, only order 1 without bounds on parameters is one cone "
             "program of reasonable size; use order 1 and remove the bounds, or use radius 0");
     }
-    if (solver->rows && instance->ambiguity.order != RADIUS_ZERO && !solver->solved) {
+    if (solver->formulation.decomposition && wdro_has_radius(&instance->ambiguity) &&
+        !solver->solved) {
         return wdro_fail(
             fault, WDRO_ERROR_ARGUMENT,
             "with uncertain rows, the program needs the cones of a solve that found the optimum");

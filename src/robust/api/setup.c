@@ -1,5 +1,5 @@
 /* Checks the settings, lays a solver out in its buffer, and gives it samples and a radius. */
-#include "base/build.h"
+
 #include "robust/api/solver.h"
 
 enum { SETUP_MAX_THREADS = 1024 };
@@ -47,13 +47,9 @@ static wdro_error check_settings(const Instance *instance, const wdro_settings *
     if (defect) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, defect);
     }
-    if (!WDRO_FULL_BUILD && settings->norm_max != WDRO_NORM_MAX_AUTO) {
-        return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED, "WDRO_SMALL has only WDRO_NORM_MAX_AUTO");
-    }
     wdro_error error = wdro_check_limits(settings->tolerance, settings->max_iterations,
                                          settings->time_limit, &settings->monitor, fault);
-    return error ? error
-                 : wdro_check_ambiguity(&instance->problem, &instance->dimensions, settings, fault);
+    return error ? error : wdro_check_formulation(instance, settings, fault);
 }
 
 static wdro_error check_instance(Instance *instance, const wdro_problem *problem, int max_samples,
@@ -70,45 +66,6 @@ static wdro_error check_instance(Instance *instance, const wdro_problem *problem
     return check_settings(instance, &instance->settings, fault);
 }
 
-static bool allows_positive_radii(const Instance *instance) {
-    wdro_settings settings = instance->settings;
-    settings.radius = 1;
-    return instance->problem.parameters > 0 &&
-           wdro_check_ambiguity(&instance->problem, &instance->dimensions, &settings, NULL) ==
-               WDRO_OK;
-}
-
-/* While measuring there is no room for the sides themselves, so they stand in `spare`. */
-typedef union {
-    ConicReformulation costs;
-    struct {
-        Decomposition rows;
-        AllVertices all;
-    } uncertain_rows;
-} SpareSides;
-
-static void carve_side(wdro_solver *solver, Arena *arena) {
-    const Instance *instance = &solver->instance;
-    bool robust = allows_positive_radii(instance);
-    SpareSides spare;
-    if (instance->dimensions.uncertain_row_term == WDRO_NONE) {
-        wdro_recourse_carve(&solver->recourse, arena, instance, 1);
-        solver->costs = WDRO_TAKE(arena, ConicReformulation, 1);
-        wdro_conic_carve(solver->costs ? solver->costs : &spare.costs, arena, instance, robust);
-        return;
-    }
-    wdro_recourse_carve(&solver->recourse, arena, instance, instance->settings.threads);
-    solver->rows = WDRO_TAKE(arena, Decomposition, 1);
-    Decomposition *rows = solver->rows ? solver->rows : &spare.uncertain_rows.rows;
-    wdro_decomposition_carve(rows, arena, instance, &solver->recourse, robust);
-    if (WDRO_FULL_BUILD && robust && instance->settings.norm_max == WDRO_NORM_MAX_ENUMERATE &&
-        wdro_uses_lipschitz(&instance->ambiguity)) {
-        solver->all = WDRO_TAKE(arena, AllVertices, 1);
-        wdro_all_vertices_carve(solver->all ? solver->all : &spare.uncertain_rows.all, arena,
-                                &rows->duals);
-    }
-}
-
 static void carve_solver(wdro_solver *solver, Arena *arena, int max_samples) {
     Instance *instance = &solver->instance;
     const wdro_problem *problem = &instance->problem;
@@ -116,8 +73,7 @@ static void carve_solver(wdro_solver *solver, Arena *arena, int max_samples) {
     wdro_sample_set_carve(&instance->samples, arena, problem->parameters, max_samples);
     wdro_ambiguity_carve(&instance->ambiguity, arena, problem, &instance->settings);
     wdro_solution_carve(&solver->solution, arena, problem);
-    wdro_mean_value_carve(&solver->mean_value, arena, instance);
-    carve_side(solver, arena);
+    wdro_formulation_carve(&solver->formulation, arena, instance);
     solver->tune.fold = WDRO_TAKE(arena, unsigned char, max_samples);
     solver->tune.saa_costs = WDRO_TAKE(arena, double, max_samples);
     solver->decision = WDRO_TAKE(arena, double, problem->first);
@@ -126,14 +82,16 @@ static void carve_solver(wdro_solver *solver, Arena *arena, int max_samples) {
     solver->unbounded_ray = WDRO_TAKE(arena, double, problem->first + problem->second);
     solver->broken = WDRO_TAKE(arena, bool, problem->rows);
     solver->point = WDRO_TAKE(arena, double, problem->first + 2);
+    solver->scratch = WDRO_TAKE(arena, double, problem->parameters + 1);
 }
 
-wdro_error wdro_workspace_size(const wdro_problem *problem, int max_samples,
-                               const wdro_settings *settings, size_t *bytes, wdro_fault *fault) {
+static wdro_error measure_solver(const wdro_problem *problem, int max_samples,
+                                 const wdro_settings *settings, int economy, size_t *bytes,
+                                 wdro_fault *fault) {
     if (!bytes) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "there is no place for the size");
     }
-    wdro_solver solver = {0};
+    wdro_solver solver = {.instance.economy = economy};
     wdro_error error = check_instance(&solver.instance, problem, max_samples, settings, fault);
     if (error) {
         return error;
@@ -148,6 +106,17 @@ wdro_error wdro_workspace_size(const wdro_problem *problem, int max_samples,
     return WDRO_OK;
 }
 
+wdro_error wdro_workspace_size(const wdro_problem *problem, int max_samples,
+                               const wdro_settings *settings, size_t *bytes, wdro_fault *fault) {
+    return measure_solver(problem, max_samples, settings, ECONOMY_NONE, bytes, fault);
+}
+
+wdro_error wdro_least_workspace_size(const wdro_problem *problem, int max_samples,
+                                     const wdro_settings *settings, size_t *bytes,
+                                     wdro_fault *fault) {
+    return measure_solver(problem, max_samples, settings, ECONOMY_UTMOST, bytes, fault);
+}
+
 wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_settings *settings,
                       void *buffer, size_t bytes, wdro_solver **solver, wdro_fault *fault) {
     if (!solver) {
@@ -155,17 +124,21 @@ wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_s
     }
     *solver = NULL;
     size_t needed = 0;
-    wdro_error error = wdro_workspace_size(problem, max_samples, settings, &needed, fault);
+    int economy = ECONOMY_NONE;
+    wdro_error error = measure_solver(problem, max_samples, settings, economy, &needed, fault);
+    while (!error && needed > bytes && economy < ECONOMY_UTMOST) {
+        error = measure_solver(problem, max_samples, settings, ++economy, &needed, fault);
+    }
     if (error) {
         return error;
     }
     if (!buffer || bytes < needed) {
         return wdro_fail(fault, WDRO_ERROR_BUFFER,
-                         "the buffer is smaller than wdro_workspace_size says");
+                         "the buffer is smaller than wdro_least_workspace_size says");
     }
     Arena arena = wdro_arena_over(buffer, bytes);
     wdro_solver *built = WDRO_TAKE(&arena, wdro_solver, 1);
-    *built = (wdro_solver){0};
+    *built = (wdro_solver){.instance.economy = economy};
     check_instance(&built->instance, problem, max_samples, settings, NULL);
     carve_solver(built, &arena, max_samples);
     *solver = built;
@@ -175,16 +148,17 @@ wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_s
 void wdro_compile_for(wdro_solver *solver, const wdro_samples *samples) {
     Instance *instance = &solver->instance;
     Scaling *scaling = &instance->model.scaling;
-    double *sizes = solver->recourse.workers->sample;
+    double *sizes = solver->scratch;
     Stop stop = wdro_stop_after(&instance->settings.monitor, instance->settings.time_limit);
     wdro_measure_parameters(samples, instance->problem.parameters, instance->samples.mean, sizes);
     wdro_choose_scaling(scaling, &instance->problem, sizes);
     wdro_two_stage_compile(&instance->model, &instance->problem, PROBLEM_ORIGINAL);
-    const double *optimum = wdro_mean_value_optimum(&solver->mean_value, instance, &stop);
+    const double *optimum =
+        wdro_mean_value_optimum(&solver->formulation.mean_value, instance, &stop);
     if (optimum && wdro_refine_scaling(scaling, &instance->problem, sizes, optimum)) {
         wdro_two_stage_compile(&instance->model, &instance->problem, PROBLEM_ORIGINAL);
     }
-    wdro_recourse_load(&solver->recourse);
+    wdro_recourse_load(&solver->formulation.recourse);
 }
 
 void wdro_load_samples(wdro_solver *solver, const wdro_samples *samples, Selection selection) {

@@ -1,111 +1,12 @@
 /* Solving, at the optimum or at a given decision, and the result in the problem's own terms. */
-#include "base/build.h"
 #include "robust/api/solver.h"
-#include "robust/benders/benders.h"
-#include "robust/decomposition/worst_case.h"
 
-/* In the model's units: how far a decision may be moved to make the mean-value problem feasible. */
-#define SOLVE_REPAIR_REACH 2e-6
-
-static bool find_crossed_bounds(const TwoStageLp *model, Solution *solution) {
-    for (int j = 0; j < model->first + model->second && !solution->cause; j++) {
-        if (model->lower[j] > model->upper[j]) {
-            solution->cause = WDRO_CAUSE_BOUNDS;
-            solution->variable = j;
-        }
-    }
-    for (int r = 0; r < model->rows + model->first_rows && !solution->cause; r++) {
-        if (model->row_lower[r] > model->row_upper[r]) {
-            solution->cause = WDRO_CAUSE_BOUNDS;
-            solution->rows[r] = true;
-        }
-    }
-    return solution->cause != WDRO_CAUSE_NONE;
-}
-
-/* Solves the mean-value problem, and returns whether that leaves anything to do. */
-static bool begin_solve(wdro_solver *solver, double *jensen_bound) {
-    Instance *instance = &solver->instance;
-    Solution *solution = &solver->solution;
-    solver->resumable = solver->solved = false;
-    wdro_ambiguity_fit(&instance->ambiguity, &instance->settings, &instance->model,
-                       &instance->samples);
-    wdro_solution_clear(solution, &instance->model);
-    solution->status = find_crossed_bounds(&instance->model, solution)
-                           ? WDRO_INFEASIBLE
-                           : wdro_mean_value_solve(&solver->mean_value, instance, solution->point,
-                                                   jensen_bound, solution);
-    return solution->status == WDRO_OPTIMAL || solution->status == WDRO_UNBOUNDED;
-}
-
-/* Moves the start to Corollary 1's decision. */
-static wdro_error start_from_corollary(wdro_solver *solver, wdro_fault *fault) {
-    Solution *solution = &solver->solution;
-    wdro_error error = wdro_collect_generators(solver->all, fault);
-    if (!error && wdro_all_vertices_solve(solver->all, solution) &&
-        wdro_mean_value_repair(&solver->mean_value, &solver->instance, SOLVE_REPAIR_REACH,
-                               solution->point)) {
-        wdro_master_start_at(&solver->rows->master, solution->point);
-    }
-    return error;
-}
-
-/* Without the samples' spread, the mean-value problem's x may have run to a bound that stands for
- * "none". */
-static void start_near_origin(wdro_solver *solver) {
-    const Instance *instance = &solver->instance;
-    int n = instance->model.first;
-    if (wdro_max_abs(n, solver->solution.point) > DIVERGENCE_NORM) {
-        wdro_fill(n, 0, solver->point);
-        if (wdro_mean_value_repair(&solver->mean_value, instance, DIVERGENCE_NORM, solver->point)) {
-            wdro_copy(n, solver->point, solver->solution.point);
-        }
-    }
-}
-
-static wdro_error solve_row_side(wdro_solver *solver, bool resume, wdro_fault *fault) {
-    const Instance *instance = &solver->instance;
-    Solution *solution = &solver->solution;
-    bool enumerates = WDRO_FULL_BUILD && solver->all && instance->ambiguity.order != RADIUS_ZERO;
-    start_near_origin(solver);
-    if (resume && !enumerates && instance->ambiguity.order == ORDER_ONE) {
-        wdro_row_side_resume(solver->rows);
-    } else {
-        wdro_row_side_start(solver->rows,
-                            resume ? solver->rows->master.center.point : solution->point, false);
-    }
-    wdro_error error = enumerates ? start_from_corollary(solver, fault) : WDRO_OK;
-    if (error) {
-        return error;
-    }
-    wdro_benders_solve(solver->rows, GOAL_OPTIMUM, solution);
-    wdro_diagnose_rows(solver, false);
-    if (solution->status == WDRO_OPTIMAL || solution->status == WDRO_UNCERTIFIED) {
-        int listed = enumerates ? wdro_all_vertices_count(solver->all) : 0;
-        solution->extreme_points =
-            wdro_max_int(listed, wdro_count_extreme_points(solver->rows, solution->point));
-    }
-    return WDRO_OK;
-}
-
-wdro_error wdro_find_optimum(wdro_solver *solver, wdro_fault *fault) {
-    const Instance *instance = &solver->instance;
-    Solution *solution = &solver->solution;
-    bool resume = solver->resumable && instance->settings.radius > 0;
-    double jensen_bound = -WDRO_INFINITY;
-    if (!begin_solve(solver, &jensen_bound)) {
-        return WDRO_OK;
-    }
-    wdro_error error = WDRO_OK;
-    if (solver->costs) {
-        wdro_conic_solve(solver->costs, &solver->mean_value, false, resume, solution);
-    } else {
-        solution->lower = instance->model.cost_term_count == 0 ? jensen_bound : -WDRO_INFINITY;
-        error = solve_row_side(solver, resume, fault);
-    }
-    solver->solved =
-        !error && (solution->status == WDRO_OPTIMAL || solution->status == WDRO_UNCERTIFIED);
-    solver->resumable = solver->solved && instance->settings.radius > 0;
+wdro_error wdro_find_optimum(wdro_solver *solver, Request request, wdro_fault *fault) {
+    request.warm = solver->resumable && request.radius > 0;
+    wdro_error error =
+        wdro_formulation_solve(&solver->formulation, &request, &solver->solution, fault);
+    solver->solved = !error && wdro_has_converged(solver->solution.status);
+    solver->resumable = solver->solved && request.radius > 0;
     return error;
 }
 
@@ -124,7 +25,7 @@ static wdro_diagnosis report_diagnosis(wdro_solver *solver) {
         diagnosis.rows = solver->involved;
     } else if (solution->status == WDRO_UNBOUNDED) {
         int variables = model->first + model->second;
-        double noise = 1e-6 * wdro_max_abs(variables, solution->direction);
+        double noise = DECISION_TOLERANCE * wdro_max_abs(variables, solution->direction);
         for (int j = 0; j < variables; j++) {
             bool moves = fabs(solution->direction[j]) > noise;
             solver->direction[j] = moves ? solution->direction[j] * model->scaling.variable[j] : 0;
@@ -155,7 +56,8 @@ static wdro_result report_result(wdro_solver *solver) {
                           .extreme_points = solution->extreme_points,
                           .diagnosis = report_diagnosis(solver)};
     Ambiguity kind = wdro_ambiguity_kind(instance->ambiguity.problem, &instance->settings);
-    result.radius_is_idle = wdro_uses_lipschitz(&kind) && !instance->dimensions.uncertain_slopes;
+    result.radius_is_idle =
+        wdro_is_lipschitz_penalty(&kind) && !instance->dimensions.uncertain_slopes;
     if (solution->decided) {
         for (int j = 0; j < model->first; j++) {
             solver->decision[j] = solution->point[j] * model->scaling.variable[j] + 0.0;
@@ -182,7 +84,8 @@ static wdro_error begin_call(wdro_solver *solver, const wdro_result *result, wdr
 
 wdro_error wdro_solve(wdro_solver *solver, wdro_result *result, wdro_fault *fault) {
     wdro_error error = begin_call(solver, result, fault);
-    error = error ? error : wdro_find_optimum(solver, fault);
+    error =
+        error ? error : wdro_find_optimum(solver, wdro_default_request(&solver->instance), fault);
     if (!error) {
         *result = report_result(solver);
     }
@@ -190,29 +93,16 @@ wdro_error wdro_solve(wdro_solver *solver, wdro_result *result, wdro_fault *faul
 }
 
 static void solve_at_decision(wdro_solver *solver) {
-    const Instance *instance = &solver->instance;
-    Solution *solution = &solver->solution;
-    double jensen_bound = 0;
-    if (!begin_solve(solver, &jensen_bound)) {
-        return;
-    }
-    wdro_copy(wdro_point_size(&instance->model), solver->point, solution->point);
-    if (solver->rows) {
-        wdro_row_side_start(solver->rows, solution->point, true);
-        wdro_benders_solve(solver->rows, GOAL_FINITE_OPTIMUM, solution);
-        wdro_diagnose_rows(solver, true);
-    } else if (wdro_mean_value_repair(&solver->mean_value, instance, SOLVE_REPAIR_REACH,
-                                      solution->point)) {
-        wdro_conic_solve(solver->costs, &solver->mean_value, true, false, solution);
-    } else {
-        solution->status = WDRO_INFEASIBLE;
-        wdro_mean_value_explain(&solver->mean_value, instance, solution);
-    }
+    Request request = wdro_default_request(&solver->instance);
+    request.lower = request.upper = solver->point;
+    request.fixed = true;
+    request.goal = GOAL_FINITE_OPTIMUM;
+    solver->resumable = solver->solved = false;
+    wdro_formulation_solve(&solver->formulation, &request, &solver->solution, NULL);
 }
 
-/* Then the multipliers of that solve give the worst case already. */
-static bool is_last_cost_side_optimum(const wdro_solver *solver) {
-    bool same = solver->costs && solver->solved;
+static bool knows_worst_case(const wdro_solver *solver) {
+    bool same = solver->solved && wdro_optimum_has_worst_case(&solver->formulation);
     for (int j = 0; j < solver->instance.model.first; j++) {
         same = same && solver->point[j] == solver->solution.point[j];
     }
@@ -220,12 +110,11 @@ static bool is_last_cost_side_optimum(const wdro_solver *solver) {
 }
 
 static void find_atoms(wdro_solver *solver, wdro_distribution *worst) {
-    if (solver->costs) {
-        wdro_conic_worst_case(solver->costs, worst);
-    } else {
-        wdro_status status = wdro_decomposition_worst_case(solver->rows, &solver->solution, worst);
-        solver->solution.status = status == WDRO_OPTIMAL ? solver->solution.status : status;
-        worst->count = status == WDRO_OPTIMAL ? worst->count : 0;
+    wdro_status status =
+        wdro_formulation_worst_case(&solver->formulation, &solver->solution, worst);
+    if (status != WDRO_OPTIMAL) {
+        solver->solution.status = status;
+        worst->count = 0;
     }
     for (int a = 0; a < worst->count; a++) {
         worst->sources[a] = solver->instance.samples.sources[worst->sources[a]];
@@ -249,18 +138,14 @@ wdro_error wdro_worst_case(wdro_solver *solver, const double *decision, wdro_res
         wdro_solution_clear(solution, &solver->instance.model);
         solution->status = WDRO_INFEASIBLE;
         solver->solved = false;
-    } else if (!is_last_cost_side_optimum(solver)) {
+    } else if (!knows_worst_case(solver)) {
         solve_at_decision(solver);
     }
     if (worst) {
         worst->count = 0;
         worst->attained = false;
     }
-    bool finite = solution->status == WDRO_OPTIMAL || solution->status == WDRO_UNCERTIFIED;
-    if (finite && solver->rows) {
-        solution->extreme_points = wdro_count_extreme_points(solver->rows, solution->point);
-    }
-    if (finite && worst) {
+    if (worst && wdro_has_converged(solution->status)) {
         find_atoms(solver, worst);
     }
     *result = report_result(solver);

@@ -1,11 +1,9 @@
-/* What a solver holds. Of the two sides, only the one that its problem needs is carved. */
+/* What a solver holds.  */
 #ifndef WDRO_ROBUST_API_SOLVER_H
 #define WDRO_ROBUST_API_SOLVER_H
 
 #include "base/statistics.h"
-#include "robust/conic/conic.h"
-#include "robust/decomposition/all_vertices.h"
-#include "robust/decomposition/decomposition.h"
+#include "robust/formulation/formulation.h"
 
 /* What wdro_tune keeps while it runs. */
 typedef struct {
@@ -16,13 +14,9 @@ typedef struct {
 struct wdro_solver {
     Instance instance;
     Solution solution;
-    MeanValueProblem mean_value;
-    Recourse recourse;
-    ConicReformulation *costs;
-    Decomposition *rows;
-    AllVertices *all; /* with WDRO_NORM_MAX_ENUMERATE at order 1 without bounds */
+    Formulation formulation;
     TuneStorage tune;
-    bool resumable; /* the side holds the optimum at a positive radius, for these samples */
+    bool resumable; /* the formulation holds the optimum at a positive radius, for these samples */
     bool solved;    /* and that radius is the current one */
     /* A result's arrays, in the problem's units and order. */
     double *decision, *direction;
@@ -30,7 +24,8 @@ struct wdro_solver {
     /* An evaluation's. */
     double *unbounded_ray;
     bool *broken;
-    double *point;    /* scratch for a point */
+    double *point;    /* a decision from outside, as a point */
+    double *scratch;  /* [parameters + 1] */
     void *allocation; /* from wdro_create */
 };
 
@@ -44,11 +39,9 @@ wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples 
 /* The samples must have been checked. */
 void wdro_load_samples(wdro_solver *solver, const wdro_samples *samples, Selection selection);
 
-/* wdro_solve, under the stop that the instance has. It leaves its outcome in the solution. */
-wdro_error wdro_find_optimum(wdro_solver *solver, wdro_fault *fault);
-
-/* After a run that ended without an optimum: settles whether that is so, and why. */
-void wdro_diagnose_rows(wdro_solver *solver, bool fixed);
+/* Solves under the stop that the instance has, warm if it can. The outcome is in solver->solution.
+ */
+wdro_error wdro_find_optimum(wdro_solver *solver, Request request, wdro_fault *fault);
 
 /* solver->point = the decision as a point. If it breaks a bound or a first-stage row, the diagnosis
  * says which, with solver->broken as its rows. */

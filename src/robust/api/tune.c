@@ -62,7 +62,7 @@ static void insert_radius(wdro_tuning *tuning, double radius) {
 /* How far a typical sample is from the mean, in the ambiguity set's own measure. */
 static double sample_spread(wdro_solver *solver) {
     const Instance *instance = &solver->instance;
-    double *deviations = solver->recourse.workers->sample;
+    double *deviations = solver->scratch;
     bool standardized = instance->settings.standardize || instance->ambiguity.root;
     for (int k = 0; k < instance->samples.parameters; k++) {
         double deviation = instance->samples.deviation[k];
@@ -76,7 +76,7 @@ static double sample_spread(wdro_solver *solver) {
  */
 static void insert_default_radii(wdro_tuning *tuning, double spread) {
     static const double digits[] = {1, 2, 5};
-    int last = (int)ceil(3 * log10(spread) - 1e-9);
+    int last = (int)ceil(3 * log10(spread) - FEASIBILITY_TOLERANCE);
     for (int step = last - TUNE_DEFAULT_RADII + 1; step <= last; step++) {
         int decade = (int)floor(step / 3.0);
         double digit = digits[step - 3 * decade];
@@ -109,7 +109,7 @@ static void score_fold(Tuner *tuner, Selection held_out, int index) {
     Average *gains = &tuner->gains[index];
     double sense = solver->instance.problem.maximize ? -1 : 1;
     wdro_copy(wdro_point_size(&solver->instance.model), solver->solution.point, solver->point);
-    wdro_recourse_set_decision(&solver->recourse, solver->point);
+    wdro_recourse_set_decision(&solver->formulation.recourse, solver->point);
     for (int i = 0; i < tuner->samples->count; i++) {
         double weight = wdro_selected_weight(tuner->samples, held_out, i) / tuner->total_weight;
         double cost = NAN;
@@ -126,7 +126,7 @@ static void score_fold(Tuner *tuner, Selection held_out, int index) {
         }
         if (isfinite(cost) && isfinite(solver->tune.saa_costs[i])) {
             double gain = sense * (solver->tune.saa_costs[i] - cost);
-            wdro_average_in(gains, weight, fabs(gain) > 1e-12 * fabs(cost) ? gain : 0);
+            wdro_average_in(gains, weight, fabs(gain) > LP_ROUNDING * fabs(cost) ? gain : 0);
         }
     }
 }
@@ -139,8 +139,10 @@ static wdro_error run_fold(Tuner *tuner, int fold, const wdro_tune_settings *set
     for (int p = 0; p < tuning->count; p++) {
         wdro_tune_point *point = &tuning->points[p];
         if (point->status == WDRO_OPTIMAL) {
-            solver->instance.settings.radius = point->radius;
-            wdro_error error = wdro_find_optimum(solver, fault);
+            Request request = wdro_default_request(&solver->instance);
+            request.radius = point->radius;
+            request.silent = true; /* the monitor's progress is that of one solve */
+            wdro_error error = wdro_find_optimum(solver, request, fault);
             if (error) {
                 return error;
             }
@@ -193,14 +195,11 @@ static wdro_error cross_validate(Tuner *tuner, const wdro_tune_settings *setting
     wdro_fill(tuner->samples->count, NAN, solver->tune.saa_costs);
     assign_folds(tuner, settings);
     instance->stop = wdro_stop_after(&instance->settings.monitor, instance->settings.time_limit);
-    /* The monitor's progress is that of one solve, which these are not. */
-    wdro_monitor monitor = instance->settings.monitor;
-    instance->settings.monitor.progress = NULL;
     wdro_error error = WDRO_OK;
     for (int fold = 0; fold < tuner->tuning->folds && !error; fold++) {
         error = run_fold(tuner, fold, settings, fault);
     }
-    instance->settings.monitor = monitor;
+
     return error;
 }
 

@@ -1,294 +1,219 @@
-/* The master proposes a trial point and gives the lower bound. Judging the point adds cuts and,
- * where it ends in a proof, gives the upper bound. The best point so far is the center of a box
- * that limits the master. Where the cuts have been too hopeful, the next trial point is only part
- * of the way to the master's: a cut there either cuts that off as well, or finds a better center.
- */
+/* The master gives the lower bound and a trial point. The oracle adds cuts there, mostly from local
+ * searches. When the predicted decrease is below the tolerance, it solves the separation problem
+ * globally at the stability center, which gives either the upper bound or new cuts. */
 #include "robust/benders/benders.h"
 
-/* The shares of the allowed gap: for what the master still promises, and for a proof. */
-#define GENERATION_PROMISE_SHARE 0.4
-#define GENERATION_PROOF_SHARE 0.25
-/* The share of the present gap that a step should promise to close. */
-#define GENERATION_LEAST_PROMISE 0.3
-/* In the model's units, no box is wider than this. */
-#define GENERATION_WIDEST 1e12
-#define GENERATION_SHORTEST_STRIDE 0.05
-#define GENERATION_FINEST_TOLERANCE 2e-14
-/* A gap this small beside the objective's terms is rounding. */
-#define GENERATION_ROUNDING 1e-12
+#include "robust/benders/trust_region.h"
 
-enum { GENERATION_MAX_RESTARTS = 3 };
+/* The share of the allowed gap that a global search may leave open. */
+#define BENDERS_ORACLE_SHARE 0.25
+/* Local searches can miss what keeps x finite, so a center that has grown this much is certified.
+ */
+#define BENDERS_UNCHECKED_GROWTH 1e3
 
 typedef struct {
-    Decomposition *decomposition;
-    Master *master;
     const Instance *instance;
+    const Request *request;
+    Master *master;
+    Oracle oracle;
     Solution *solution;
-    Goal goal;
-    double reach;         /* the box's half-width */
-    double stride;        /* the share of the master's step that is taken */
-    double promised;      /* the master's value at the trial point */
-    double gap_tolerance; /* that the last proof had */
-    double rounding;      /* in the upper bound */
-    int restarts;         /* after the simplex method failed on the master */
-    bool settled;         /* more effort at the center would bring nothing */
-    bool stuck;           /* the last trial point brought neither a cut nor a new center */
-    bool at_center;       /* the trial point is the center, to be proven */
+    TrustRegion region;
+    double gap_tolerance;  /* of the last call of the oracle */
+    double rounding;       /* in the upper bound */
+    double certified_norm; /* of the last center that was certified, or else of the start */
+    bool at_center;        /* the trial point is the center, to be certified */
+    bool center_certified; /* more effort at the center would bring nothing */
+    bool stalled;          /* the last trial point brought neither a cut nor a new center */
 } Benders;
 
-static double center_value(const Benders *run) {
-    return wdro_master_objective(run->master, &run->master->center);
-}
-
-/* The objective's terms may cancel, and leave nothing but their rounding. */
-static double rounding_at(const Master *master, const ModelPoint *estimate) {
-    int n = master->model->first;
-    double terms = fabs(master->model->constant);
-    for (int j = 0; j <= n + master->theta_count; j++) {
-        terms += fabs(master->cost[j] * (j <= n ? estimate->point[j] : estimate->theta[j - n - 1]));
-    }
-    return isfinite(terms) ? GENERATION_ROUNDING * terms : 0;
-}
-
 static double allowed_gap_now(const Benders *run) {
-    double value = center_value(run);
-    if (run->goal >= GOAL_FEASIBLE) { /* their optimum may be 0, but need not be found exactly */
-        return -WDRO_NEGATIVE / 2;
+    double value = wdro_center_value(run->master);
+    if (run->request->goal >= GOAL_FEASIBLE) { /* the optimum may be 0, and need not be exact */
+        return DESCENT_TOLERANCE / 2;
     }
     return wdro_max(wdro_allowed_gap(run->instance, isfinite(value) ? value : run->solution->lower),
-                    rounding_at(run->master, &run->master->center));
+                    wdro_master_rounding(run->master, &run->master->pool.center));
 }
 
-static bool trusts_local_search(const Benders *run) {
-    return run->instance->settings.norm_max == WDRO_NORM_MAX_ADMM &&
-           run->instance->ambiguity.order != RADIUS_ZERO;
+static double center_norm(const Benders *run) {
+    return wdro_max_abs(run->instance->model.first, run->master->pool.center.point);
 }
 
-static void take_decision(Benders *run, const ModelPoint *estimate, double upper) {
-    wdro_copy(wdro_point_size(&run->instance->model), estimate->point, run->solution->point);
+/* Calls the oracle at the trial point, which follows its counter-proposals. */
+static OracleResult separate(Benders *run, OracleRequest request) {
+    CutPool *pool = &run->master->pool;
+    request.point = pool->trial.point;
+    request.sink = pool;
+    request.gap_tolerance = run->gap_tolerance = BENDERS_ORACLE_SHARE * allowed_gap_now(run);
+    for (;; request.countered = true) {
+        request.center_value = wdro_center_value(run->master);
+        OracleResult result = run->oracle.separate(run->oracle.context, &request);
+        if (result.lambda == 0) {
+            return result;
+        }
+        pool->trial.point[wdro_lambda_index(pool->model)] = result.lambda;
+        wdro_evaluate_trial(pool);
+    }
+}
+
+static OracleResult separate_trial(Benders *run) {
+    const Stop *stop = &run->instance->stop;
+    Effort at_center = run->request->prove ? EFFORT_GLOBAL : EFFORT_THOROUGH;
+    return separate(run, (OracleRequest){.effort = run->at_center ? at_center : EFFORT_LOCAL,
+                                         .stop = stop,
+                                         .abandon = stop});
+}
+
+static void set_incumbent(Benders *run, const ModelPoint *at, double upper) {
+    wdro_copy(wdro_point_size(&run->instance->model), at->point, run->solution->point);
     run->solution->upper = upper;
     run->solution->decided = true;
-    run->rounding = rounding_at(run->master, estimate);
+    run->rounding = wdro_master_rounding(run->master, at);
 }
 
-static OracleResult judge(Benders *run, OracleRequest request) {
-    request.gap_tolerance = run->gap_tolerance = GENERATION_PROOF_SHARE * allowed_gap_now(run);
-    OracleResult result = wdro_judge_trial(run->decomposition, &request, run->at_center);
-    double upper = wdro_master_objective(run->master, &run->master->trial) + result.gap;
-    if (result.status == WDRO_OPTIMAL && upper < run->solution->upper) {
-        take_decision(run, &run->master->trial, upper);
-    }
-    return result;
-}
-
-static double step_length(const Master *master) {
-    double length = 0;
-    for (int j = 0; j < master->model->first + (master->price_unit == 0); j++) {
-        length = wdro_max(length, fabs(master->trial.point[j] - master->center.point[j]));
-    }
-    return length;
-}
-
-/* The center moves to a trial point that keeps some of the master's promise. Steps grow after one
- * that kept most of it, and shorten after one that made things worse. */
-static void move_center(Benders *run, OracleResult result) {
-    Master *master = run->master;
-    double center = center_value(run);
-    double trial = wdro_master_objective(master, &master->trial);
-    double kept = (center - trial) / (center - run->promised);
-    bool moves = run->at_center || !isfinite(center) || (trial < center && !(kept < 1e-4));
-    run->stuck = !moves && master->added == 0;
-    if (moves) {
-        if (!run->at_center && (kept >= 0.5 || master->added == 0)) {
-            run->reach *= step_length(master) >= 0.99 * run->reach ? 2 : 1;
-            run->stride = wdro_min(1.5 * run->stride, 1);
-        }
-        wdro_copy_model_point(master, &master->trial, &master->center);
-        /* The allowed gap shrinks if the proof has brought the objective nearer to 0. */
-        run->settled = result.exact &&
-                       (result.gap == 0 ||
-                        run->gap_tolerance <= 2 * GENERATION_PROOF_SHARE * allowed_gap_now(run));
-    } else if (trial > center && isfinite(trial)) {
-        run->stride = wdro_max(0.7 * run->stride, GENERATION_SHORTEST_STRIDE);
-    }
-    if (trusts_local_search(run) && isfinite(center_value(run))) {
-        take_decision(run, &master->center, center_value(run));
+static void update_incumbent(Benders *run, OracleResult result) {
+    const ModelPoint *trial = &run->master->pool.trial;
+    double upper = wdro_first_stage_cost(&run->instance->model, trial->point) + result.bound;
+    if (result.status == WDRO_OPTIMAL && trial->feasible && upper < run->solution->upper) {
+        set_incumbent(run, trial, upper);
     }
 }
 
-/* Whether the master expects a gain over the center that cuts could still confirm or refute. */
-static bool promises_progress(const Benders *run) {
-    const Master *master = run->master;
-    double resolution = 0;
-    for (int l = 0; l < master->theta_count; l++) {
-        resolution += 2 * master->tolerance * master->cost[master->model->first + 1 + l];
+static void update_center(Benders *run, OracleResult result) {
+    CutPool *pool = &run->master->pool;
+    if (run->at_center) {
+        wdro_copy_model_point(pool, &pool->trial, &pool->center);
+        run->certified_norm = center_norm(run);
     }
-    double share = GENERATION_PROMISE_SHARE * allowed_gap_now(run);
-    return center_value(run) - master->value > wdro_max(share, resolution);
+    bool moved = run->at_center || wdro_serious_or_null_step(&run->region);
+    run->stalled = !moved && pool->added == 0;
+    if (moved) { /* the allowed gap shrinks if the search has brought the objective nearer to 0 */
+        run->center_certified =
+            result.exact && (result.bound <= result.value ||
+                             run->gap_tolerance <= 2 * BENDERS_ORACLE_SHARE * allowed_gap_now(run));
+    }
+    if (!run->request->prove && isfinite(wdro_center_value(run->master))) {
+        set_incumbent(run, &pool->center, wdro_center_value(run->master));
+    }
 }
 
-/* A box that is too small allows only steps that are small beside the gap. A gap that would take a
- * huge box rests on some far bound, and says nothing. */
-static bool promises_enough(const Benders *run) {
-    double gap = center_value(run) - run->solution->lower;
-    return promises_progress(run) &&
-           (!(gap < DIVERGENCE_NORM * (fabs(center_value(run)) + 1)) ||
-            center_value(run) - run->master->value >= GENERATION_LEAST_PROMISE * gap);
-}
-
-/* Widens the box until it holds a feasible point. Only feasibility cuts can make the master
- * infeasible, so the others are dropped before that is believed. */
-static wdro_status solve_in_box(Benders *run) {
-    Master *master = run->master;
-    const Stop *stop = &run->instance->stop;
-    wdro_status status = wdro_master_solve(master, run->reach, stop);
-    if (status == WDRO_OPTIMAL || (status == WDRO_LIMIT && wdro_should_stop(stop))) {
-        return status;
-    }
-    bool boxed_in = status == WDRO_INFEASIBLE && !master->center.feasible;
-    if (!boxed_in && run->restarts++ == GENERATION_MAX_RESTARTS) {
-        return WDRO_NUMERICAL_TROUBLE;
-    }
-    status = boxed_in ? wdro_master_feasibility(master, stop) : WDRO_NUMERICAL_TROUBLE;
-    if (status != WDRO_OPTIMAL) {
-        wdro_master_restart(master);
-        status = wdro_master_feasibility(master, stop);
-    }
-    if (status != WDRO_OPTIMAL) {
-        return status == WDRO_INFEASIBLE && master->center.feasible ? WDRO_NUMERICAL_TROUBLE
-                                                                    : status;
-    }
-    status = wdro_master_solve(master, run->reach, stop);
-    while (status == WDRO_INFEASIBLE && run->reach < GENERATION_WIDEST) {
-        run->reach *= 4;
-        status = wdro_master_solve(master, run->reach, stop);
-    }
-    return status == WDRO_OPTIMAL || status == WDRO_LIMIT ? status : WDRO_NUMERICAL_TROUBLE;
-}
-
-/* Widens the box until it holds either progress, or a bound that is sharp. */
 static wdro_status solve_master(Benders *run) {
     Master *master = run->master;
-    for (;; run->reach *= 4) {
-        wdro_status status = solve_in_box(run);
-        if (status != WDRO_OPTIMAL) {
-            return status;
-        }
-        if (master->bound > run->solution->lower) {
+    wdro_status status = WDRO_OPTIMAL;
+    do {
+        status = wdro_master_solve(master, &run->region.radius, &run->instance->stop);
+        if (status == WDRO_OPTIMAL && master->bound > run->solution->lower) {
             run->solution->lower = master->bound;
-            wdro_mark_binding(&run->decomposition->lipschitz, master);
+            run->oracle.bound_improved(run->oracle.context, &master->pool);
         }
-        run->promised = master->value;
-        if (promises_enough(run) || run->reach >= GENERATION_WIDEST ||
-            run->solution->lower >= master->value - 0.1 * allowed_gap_now(run)) {
-            return status;
-        }
-    }
+    } while (status == WDRO_OPTIMAL &&
+             wdro_widen_trust_region(&run->region, run->solution->lower, allowed_gap_now(run)));
+    return status;
 }
 
 static bool reached_goal(const Benders *run) {
     const Solution *solution = run->solution;
-    if (run->goal == GOAL_NEGATIVE) {
-        return solution->upper < WDRO_NEGATIVE || solution->lower >= WDRO_NEGATIVE;
+    if (run->request->goal == GOAL_NEGATIVE) {
+        return solution->upper < -DESCENT_TOLERANCE || solution->lower >= -DESCENT_TOLERANCE;
     }
-    bool vouched = isfinite(solution->upper) && (run->settled || !trusts_local_search(run));
-    return vouched &&
-           (run->goal == GOAL_FEASIBLE ||
-            solution->upper - solution->lower <=
-                wdro_max(wdro_allowed_gap(run->instance, solution->upper), run->rounding));
-}
-
-/* Once the master promises nothing more, the center is proven; if that leaves a gap, the master's
- * tolerance is to blame. False if neither can help. */
-static bool choose_next_trial(Benders *run) {
-    Master *master = run->master;
-    bool exhausted = run->stuck || !promises_progress(run);
-    run->at_center = exhausted && !run->settled;
-    if (run->at_center) {
-        wdro_copy_model_point(master, &master->center, &master->trial);
-    } else if (exhausted) {
-        master->tolerance /= 10;
-    } else if (run->stride < 1 && master->center.feasible) {
-        wdro_master_shorten_step(master, run->stride);
-        run->promised += (1 - run->stride) * (center_value(run) - run->promised);
-    }
-    return master->tolerance > GENERATION_FINEST_TOLERANCE;
+    bool has_upper_bound =
+        isfinite(solution->upper) && (run->request->prove || run->center_certified);
+    double allowed = wdro_max(wdro_allowed_gap(run->instance, solution->upper), run->rounding);
+    return has_upper_bound &&
+           (run->request->goal == GOAL_FEASIBLE || solution->upper - solution->lower <= allowed);
 }
 
 static bool diverges(const Benders *run) {
-    return run->goal == GOAL_OPTIMUM && isinf(run->solution->lower) &&
-           isfinite(center_value(run)) &&
-           wdro_max_abs(run->instance->model.first, run->master->center.point) > DIVERGENCE_NORM;
+    return run->request->goal == GOAL_OPTIMUM && isinf(run->solution->lower) &&
+           isfinite(wdro_center_value(run->master)) && center_norm(run) > DIVERGENCE_NORM;
 }
 
-static wdro_status iterate_generation(Benders *run, int max_iterations) {
-    const Stop *stop = &run->instance->stop;
-    for (int iteration = 0; iteration < max_iterations && !wdro_should_stop(stop); iteration++) {
-        OracleResult result =
-            judge(run, (OracleRequest){.proof = run->at_center, .stop = stop, .abandon = stop});
-        if (result.status != WDRO_OPTIMAL && result.status != WDRO_INFEASIBLE) {
+/* Once no decrease is predicted, the center is certified; if that leaves a gap, the master's
+ * tolerance is to blame. False if neither can help. */
+static bool choose_next_trial(Benders *run) {
+    CutPool *pool = &run->master->pool;
+    bool converged = run->stalled || !wdro_predicts_decrease(run->master, allowed_gap_now(run));
+    bool grown = center_norm(run) > BENDERS_UNCHECKED_GROWTH * (1 + run->certified_norm);
+    run->at_center = (converged || grown) && !run->center_certified;
+    if (run->at_center) {
+        wdro_copy_model_point(pool, &pool->center, &pool->trial);
+    } else if (converged) {
+        pool->tolerance /= 10;
+    } else {
+        wdro_take_in_out_point(&run->region);
+    }
+    return pool->tolerance > 2 * SUM_ROUNDING;
+}
+
+/* Algorithm 2. */
+static wdro_status iterate_benders(Benders *run, int max_iterations) {
+    Solution *solution = run->solution;
+    for (int k = 0; k < max_iterations && !wdro_should_stop(&run->instance->stop); k++) {
+        OracleResult result = separate_trial(run); /* the subproblems, and their cuts */
+        if (!wdro_has_separated(result.status)) {
             return result.status;
         }
-        move_center(run, result);
-        bool pool_is_full = run->master->refused > 0 && run->master->added == 0;
-        wdro_status status = reached_goal(run) && iteration > 0 ? WDRO_OPTIMAL : solve_master(run);
-        run->solution->iterations++;
-        wdro_report_progress(run->instance, run->solution);
+        update_incumbent(run, result); /* the upper bound */
+        update_center(run, result);
+        bool pool_is_full = run->master->pool.refused > 0 && run->master->pool.added == 0;
+        wdro_status status = /* the lower bound */
+            reached_goal(run) && k > 0 ? WDRO_OPTIMAL : solve_master(run);
+        solution->iterations++;
+        wdro_report_progress(run->instance, run->request, solution);
         if (status != WDRO_OPTIMAL || reached_goal(run)) {
             return reached_goal(run) ? WDRO_OPTIMAL : status;
         }
         if (diverges(run)) {
-            run->solution->cause = WDRO_CAUSE_DIRECTION;
+            solution->cause = WDRO_CAUSE_DIRECTION;
             return WDRO_UNBOUNDED;
         }
         if (pool_is_full) {
             return WDRO_LIMIT;
         }
         if (!choose_next_trial(run)) {
-            bool rounding = run->solution->upper - run->solution->lower <= GENERATION_ROUNDING;
+            bool rounding = solution->upper - solution->lower <= LP_ROUNDING;
             return rounding ? WDRO_OPTIMAL : WDRO_NUMERICAL_TROUBLE;
         }
     }
     return WDRO_LIMIT;
 }
 
-/* A run that ends early still owes an upper bound. It gets a short grace for a rough proof. */
+/* A run that ends early still owes an upper bound. It gets a short grace for a rough one. */
 static void bound_center(Benders *run) {
     const Instance *instance = run->instance;
-    Master *master = run->master;
-    if (trusts_local_search(run)) {
+    CutPool *pool = &run->master->pool;
+    if (!run->request->prove) {
         run->solution->upper = WDRO_INFINITY;
-    } else if (run->settled && isfinite(run->solution->upper)) {
+    } else if (run->center_certified && isfinite(run->solution->upper)) {
         return;
     }
-    if (!isfinite(center_value(run))) {
+    if (!isfinite(wdro_center_value(run->master))) {
         return;
     }
     wdro_monitor clock_only = {.clock = instance->settings.monitor.clock,
                                .context = instance->settings.monitor.context};
     Stop grace = wdro_stop_after(&clock_only, wdro_min(0.1 * instance->settings.time_limit, 0.5));
-    wdro_copy_model_point(master, &master->center, &master->trial);
-    run->at_center = true;
-    judge(run, (OracleRequest){
-                   .proof = true, .final = true, .stop = &instance->stop, .abandon = &grace});
-    if (isinf(run->solution->upper) && master->trial.feasible) {
-        take_decision(run, &master->center, WDRO_INFINITY);
+    wdro_copy_model_point(pool, &pool->center, &pool->trial);
+    OracleRequest request = {
+        .effort = EFFORT_GLOBAL, .final = true, .stop = &instance->stop, .abandon = &grace};
+    update_incumbent(run, separate(run, request));
+    if (isinf(run->solution->upper) && pool->trial.feasible) {
+        set_incumbent(run, &pool->center, WDRO_INFINITY);
     }
 }
 
-void wdro_benders_solve(Decomposition *decomposition, Goal goal, Solution *solution) {
-    const Instance *instance = decomposition->instance;
-    int n = instance->model.first;
-    Benders run = {decomposition, &decomposition->master,    instance, solution, goal,
-                   .stride = 1,   .promised = -WDRO_INFINITY};
-    run.reach = 0.1 * wdro_max(wdro_max_abs(n, decomposition->master.trial.point), 1);
+void wdro_benders_solve(const Instance *instance, const Request *request, Master *master,
+                        Oracle oracle, Solution *solution) {
+    Benders run = {instance, request,  master,
+                   oracle,   solution, .region = wdro_trust_region_start(master)};
+    run.certified_norm = center_norm(&run);
     int limit = instance->settings.max_iterations;
-    solution->status =
-        iterate_generation(&run, limit > 0 ? limit : 2000 + 200 * wdro_min_int(n, 10000));
-    if (solution->status == WDRO_OPTIMAL && trusts_local_search(&run)) {
+    limit = limit > 0 ? limit : 2000 + 200 * wdro_min_int(instance->model.first, 10000);
+    solution->status = iterate_benders(&run, limit);
+    if (solution->status == WDRO_OPTIMAL && !request->prove) {
         solution->status = WDRO_UNCERTIFIED;
     } else if (solution->status == WDRO_INFEASIBLE) {
-        wdro_master_explain(&decomposition->master, solution);
+        wdro_explain_infeasibility(&master->pool, solution);
     } else if (solution->status == WDRO_LIMIT || solution->status == WDRO_NUMERICAL_TROUBLE) {
         bound_center(&run);
     }

@@ -5,196 +5,279 @@
 
 /* A cut without a multiplier for this many solves is dropped. */
 enum { CUT_MAX_AGE = 8 };
-#define MASTER_LARGEST_TERMS 1e4
+/* A cut is scaled down to terms of this size, whose rounding is the master's tolerance. */
+#define CUT_LARGEST_TERMS (MASTER_TOLERANCE / SUM_ROUNDING)
 
-void wdro_estimate_trial(Master *master) {
-    int n = master->model->first;
-    wdro_copy(n + 1, master->trial.point, master->values);
-    wdro_fill(master->theta_count, 0, master->values + n + 1);
-    wdro_fill(master->theta_count, -WDRO_INFINITY, master->trial.theta);
-    for (int c = 0; c < master->cut_count; c++) {
-        int theta = master->cuts[c].origin.theta;
+static int ray_rows_length(const TwoStageLp *model) {
+    return (model->rows + 7) / 8;
+}
+
+/* Up to one cut for each column binds. The rest is memory of earlier rounds, of which a master in
+ * two dimensions needs little. */
+static int default_capacity(const TwoStageLp *model, int columns) {
+    int rounds = model->first <= 2 ? 2 : wdro_min_int(columns / 2, 12);
+    return columns * rounds + wdro_min_int(rounds, 4);
+}
+
+static void carve_model_point(ModelPoint *at, Arena *arena, const TwoStageLp *model, int thetas) {
+    at->point = WDRO_TAKE(arena, double, wdro_point_size(model));
+    at->theta = WDRO_TAKE(arena, double, thetas);
+}
+
+void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, int max_thetas) {
+    const TwoStageLp *model = &instance->model;
+    int columns = wdro_theta_column(model, max_thetas);
+    int capacity = instance->settings.max_cuts > 0 ? instance->settings.max_cuts
+                                                   : default_capacity(model, columns);
+    int length = wdro_min_int(model->first, instance->dimensions.rhs_terms) + 2;
+    double entries = (double)capacity * length + instance->dimensions.first.x_terms;
+    *pool = (CutPool){.model = model, .capacity = capacity};
+    if (entries > 1 << 30) {
+        arena->exhausted = true;
+        return;
+    }
+    SimplexShape shape = {model->first_rows + capacity, columns, (int)entries};
+    pool->lp = wdro_simplex_carve(arena, shape);
+    carve_model_point(&pool->center, arena, model, max_thetas);
+    carve_model_point(&pool->trial, arena, model, max_thetas);
+    pool->cuts = WDRO_TAKE(arena, PooledCut, capacity);
+    pool->has_cut = WDRO_TAKE(arena, bool, max_thetas);
+    pool->ray_rows = WDRO_TAKE(arena, unsigned char,
+                               wdro_times((size_t)capacity, (size_t)ray_rows_length(model)));
+    pool->drop = WDRO_TAKE(arena, bool, shape.rows);
+    pool->columns = WDRO_TAKE(arena, int, model->first + 2);
+    pool->values = WDRO_TAKE(arena, double, columns);
+}
+
+void wdro_cut_pool_reset(CutPool *pool, int first_row, int theta_count, double ray_tolerance) {
+    pool->first_row = first_row;
+    pool->theta_count = theta_count;
+    pool->count = pool->added = pool->refused = 0;
+    pool->tolerance = MASTER_TOLERANCE;
+    pool->ray_tolerance = ray_tolerance;
+    memset(pool->has_cut, 0, (size_t)theta_count * sizeof(bool));
+}
+
+void wdro_copy_model_point(const CutPool *pool, const ModelPoint *from, ModelPoint *to) {
+    wdro_copy(wdro_point_size(pool->model), from->point, to->point);
+    wdro_copy(pool->theta_count, from->theta, to->theta);
+    to->feasible = from->feasible;
+}
+
+void wdro_evaluate_trial(CutPool *pool) {
+    int n = pool->model->first;
+    wdro_copy(n + 1, pool->trial.point, pool->values);
+    wdro_fill(pool->theta_count, 0, pool->values + n + 1);
+    wdro_fill(pool->theta_count, -WDRO_INFINITY, pool->trial.theta);
+    for (int c = 0; c < pool->count; c++) {
+        int theta = pool->cuts[c].origin.theta;
         if (theta != WDRO_NONE) {
-            double value =
-                wdro_simplex_row_excess(master->lp, master->own_rows + c, master->values);
-            master->trial.theta[theta] =
-                wdro_max(value * master->cuts[c].scale, master->trial.theta[theta]);
+            double value = wdro_simplex_row_excess(pool->lp, pool->first_row + c, pool->values);
+            pool->trial.theta[theta] =
+                wdro_max(value * pool->cuts[c].scale, pool->trial.theta[theta]);
         }
     }
 }
 
-/* Returns whether the estimate violated the cut by more than `allowed`. */
-static bool raise_estimate(const Master *master, ModelPoint *estimate, const double *cut, int theta,
-                           bool equality, double allowed) {
-    double value = wdro_dot(wdro_point_size(master->model), cut, estimate->point);
+/* Returns whether the point violated the cut by more than `allowed`. */
+static bool raise_model(const CutPool *pool, ModelPoint *at, const double *cut, int theta,
+                        bool equality, double allowed) {
+    double value = wdro_dot(wdro_point_size(pool->model), cut, at->point);
     if (theta == WDRO_NONE) {
         bool violated = (equality ? fabs(value) : value) > allowed;
-        estimate->feasible = estimate->feasible && !violated;
+        at->feasible = at->feasible && !violated;
         return violated;
     }
-    double known = estimate->theta[theta];
-    estimate->theta[theta] = wdro_max(value, known);
+    double known = at->theta[theta];
+    at->theta[theta] = wdro_max(value, known);
     return value > known + allowed;
 }
 
-static unsigned char *ray_rows_of(const Master *master, int cut) {
-    return master->ray_rows + wdro_at(cut, wdro_ray_rows_length(master->model));
+static unsigned char *ray_rows_of(const CutPool *pool, int cut) {
+    return pool->ray_rows + wdro_at(cut, ray_rows_length(pool->model));
 }
 
-static void drop_marked_cuts(Master *master) {
+static void drop_marked_cuts(CutPool *pool) {
     int kept = 0;
-    for (int r = 0; r < master->own_rows; r++) {
-        master->drop[r] = false;
+    for (int r = 0; r < pool->first_row; r++) {
+        pool->drop[r] = false;
     }
-    for (int c = 0; c < master->cut_count; c++) {
-        if (!master->drop[master->own_rows + c]) {
-            memmove(ray_rows_of(master, kept), ray_rows_of(master, c),
-                    (size_t)wdro_ray_rows_length(master->model));
-            master->cuts[kept++] = master->cuts[c];
+    for (int c = 0; c < pool->count; c++) {
+        if (!pool->drop[pool->first_row + c]) {
+            memmove(ray_rows_of(pool, kept), ray_rows_of(pool, c),
+                    (size_t)ray_rows_length(pool->model));
+            pool->cuts[kept++] = pool->cuts[c];
         }
     }
-    master->cut_count = kept;
-    wdro_simplex_remove_rows(master->lp, master->drop);
+    pool->count = kept;
+    wdro_simplex_remove_rows(pool->lp, pool->drop);
 }
 
 /* Feasibility cuts are dear to find again, so they go only when the pool is short of room. */
-static bool is_stale(const Master *master, int cut, int max_age) {
-    bool spared = master->cuts[cut].origin.theta == WDRO_NONE && max_age == CUT_MAX_AGE;
-    return master->cuts[cut].age >= max_age && !spared;
+static bool is_old(const CutPool *pool, int cut, int max_age) {
+    bool spared = pool->cuts[cut].origin.theta == WDRO_NONE && max_age == CUT_MAX_AGE;
+    return pool->cuts[cut].age >= max_age && !spared;
 }
 
 /* Drops the cuts that have been idle for so long, if there are at least `least` of them. */
-static void drop_stale_cuts(Master *master, int max_age, int least) {
-    int stale = 0;
-    for (int c = 0; c < master->cut_count; c++) {
-        master->drop[master->own_rows + c] = is_stale(master, c, max_age);
-        stale += master->drop[master->own_rows + c];
+static void drop_old_cuts(CutPool *pool, int max_age, int least) {
+    int old = 0;
+    for (int c = 0; c < pool->count; c++) {
+        pool->drop[pool->first_row + c] = is_old(pool, c, max_age);
+        old += pool->drop[pool->first_row + c];
     }
-    if (stale >= least) {
-        drop_marked_cuts(master);
+    if (old >= least) {
+        drop_marked_cuts(pool);
     }
 }
 
-static void make_room(Master *master) {
+static void make_room(CutPool *pool) {
     int max_age = CUT_MAX_AGE;
-    while (master->cut_count == master->max_cuts && max_age > 0) {
-        drop_stale_cuts(master, max_age--, 1);
+    while (pool->count == pool->capacity && max_age > 0) {
+        drop_old_cuts(pool, max_age--, 1);
     }
 }
 
 /* The LP's tolerance is absolute, and finer than the rounding in a row with huge terms. */
-static double row_scale(const Master *master, const double *cut) {
+static double row_scale(const CutPool *pool, const double *cut) {
     double terms = 0;
-    for (int j = 0; j < wdro_point_size(master->model); j++) {
-        terms += fabs(cut[j] * master->trial.point[j]);
+    for (int j = 0; j < wdro_point_size(pool->model); j++) {
+        terms += fabs(cut[j] * pool->trial.point[j]);
     }
     int exponent = 0;
-    frexp(wdro_clamp(terms / MASTER_LARGEST_TERMS, 0.5, 1e30), &exponent);
+    frexp(wdro_clamp(terms / CUT_LARGEST_TERMS, 0.5, 1e30), &exponent);
     return ldexp(1, exponent);
 }
 
-/* As the row  (cut - level) / scale <= 0. */
-static bool append_cut(Master *master, const double *cut, int theta, bool equality, double scale) {
-    int n = master->model->first;
-    double noise = 1e-14 * wdro_max_abs(n, cut);
+/* As the row  (cut - theta) / scale <= 0. */
+static bool append_cut(CutPool *pool, const double *cut, int theta, bool equality, double scale) {
+    int n = pool->model->first;
+    double noise = SUM_ROUNDING * wdro_max_abs(n, cut);
     int count = 0;
     for (int j = 0; j <= n; j++) {
         if (fabs(cut[j]) > (j < n ? noise : 0)) {
-            master->columns[count] = j;
-            master->values[count++] = cut[j] / scale;
+            pool->columns[count] = j;
+            pool->values[count++] = cut[j] / scale;
         }
     }
     if (theta != WDRO_NONE) {
-        master->columns[count] = n + 1 + theta;
-        master->values[count++] = -1 / scale;
+        pool->columns[count] = wdro_theta_column(pool->model, theta);
+        pool->values[count++] = -1 / scale;
     }
-    double bound = -cut[n + 1] / scale;
-    return master->cut_count < master->max_cuts &&
-           wdro_simplex_add_row(master->lp, count, master->columns, master->values,
+    double bound = -cut[wdro_constant_index(pool->model)] / scale;
+    return pool->count < pool->capacity &&
+           wdro_simplex_add_row(pool->lp, count, pool->columns, pool->values,
                                 equality ? bound : -WDRO_INFINITY, bound);
 }
 
-static bool offer_cut(Master *master, const double *cut, CutOrigin origin, const double *ray,
+static void store_cut(CutPool *pool, const double *cut, CutOrigin origin, const double *ray,
+                      bool equality, double scale) {
+    make_room(pool);
+    if (!append_cut(pool, cut, origin.theta, equality, scale)) {
+        pool->refused++;
+        return;
+    }
+    pool->added++;
+    unsigned char *bits = ray_rows_of(pool, pool->count);
+    memset(bits, 0, (size_t)ray_rows_length(pool->model));
+    for (int r = 0; ray && r < pool->model->rows; r++) {
+        bits[r / 8] |= (unsigned char)((fabs(ray[r]) > FEASIBILITY_TOLERANCE) << r % 8);
+    }
+    pool->cuts[pool->count++] = (PooledCut){origin, 0, (float)scale};
+    if (origin.theta != WDRO_NONE && !pool->has_cut[origin.theta]) {
+        pool->has_cut[origin.theta] = true;
+        wdro_simplex_set_bounds(pool->lp, wdro_theta_column(pool->model, origin.theta),
+                                -WDRO_INFINITY, WDRO_INFINITY);
+    }
+}
+
+/* Keeps a cut of either kind if the trial point violates it, and returns whether it does. */
+static bool offer_cut(CutPool *pool, const double *cut, CutOrigin origin, const double *ray,
                       bool equality) {
-    double scale = row_scale(master, cut);
-    double allowed = scale * (ray ? master->feasibility_tolerance : master->tolerance);
-    raise_estimate(master, &master->center, cut, origin.theta, equality, allowed);
-    if (!raise_estimate(master, &master->trial, cut, origin.theta, equality, allowed)) {
-        return false;
+    double scale = row_scale(pool, cut);
+    double allowed = scale * (ray ? pool->ray_tolerance : pool->tolerance);
+    raise_model(pool, &pool->center, cut, origin.theta, equality, allowed);
+    bool violated = raise_model(pool, &pool->trial, cut, origin.theta, equality, allowed);
+    if (violated) {
+        store_cut(pool, cut, origin, ray, equality, scale);
     }
-    make_room(master);
-    if (!append_cut(master, cut, origin.theta, equality, scale)) {
-        master->refused++;
-        return true;
-    }
-    master->added++;
-    unsigned char *bits = ray_rows_of(master, master->cut_count);
-    memset(bits, 0, (size_t)wdro_ray_rows_length(master->model));
-    for (int r = 0; ray && r < master->model->rows; r++) {
-        bits[r / 8] |= (unsigned char)((fabs(ray[r]) > 1e-9) << r % 8);
-    }
-    master->cuts[master->cut_count++] = (PooledCut){origin, 0, (float)scale};
-    if (origin.theta != WDRO_NONE && !wdro_theta_has_cut(master, origin.theta)) {
-        int column = master->model->first + 1 + origin.theta;
-        master->lower[column] = -WDRO_INFINITY;
-        master->upper[column] = WDRO_INFINITY;
-        wdro_simplex_set_bounds(master->lp, column, -WDRO_INFINITY, WDRO_INFINITY);
-    }
-    return true;
+    return violated;
 }
 
-void wdro_master_add_cut(Master *master, const double *cut, CutOrigin origin) {
-    offer_cut(master, cut, origin, NULL, false);
+void wdro_add_optimality_cut(CutSink *sink, const double *cut, int theta, int source) {
+    offer_cut(sink, cut, (CutOrigin){theta, source, WDRO_NONE}, NULL, false);
 }
 
-bool wdro_master_add_ray_cut(Master *master, const double *cut, CutOrigin origin, const double *ray,
-                             bool equality) {
-    return offer_cut(master, cut, origin, ray, equality);
+bool wdro_add_feasibility_cut(CutSink *sink, const double *cut, CutOrigin origin, const double *ray,
+                              bool equality) {
+    return offer_cut(sink, cut, origin, ray, equality);
 }
 
-void wdro_master_forget(Master *master, int theta, int source) {
-    for (int c = 0; c < master->cut_count; c++) {
-        const CutOrigin *origin = &master->cuts[c].origin;
-        master->drop[master->own_rows + c] = origin->theta == theta && origin->source == source;
-    }
-    drop_marked_cuts(master);
+void wdro_keep_cut(CutSink *sink, const double *cut, int theta) {
+    double scale = row_scale(sink, cut);
+    raise_model(sink, &sink->center, cut, theta, false, scale * sink->tolerance);
+    store_cut(sink, cut, (CutOrigin){theta, WDRO_NONE, WDRO_NONE}, NULL, false, scale);
 }
 
-void wdro_master_restart(Master *master) {
-    int n = master->model->first;
-    for (int c = 0; c < master->cut_count; c++) {
-        master->drop[master->own_rows + c] = master->cuts[c].origin.theta != WDRO_NONE;
-    }
-    drop_marked_cuts(master);
-    for (int j = n + 1; j <= n + master->theta_count; j++) {
-        master->lower[j] = master->upper[j] = 0;
-        wdro_simplex_set_bounds(master->lp, j, 0, 0);
+double wdro_ray_tolerance(const CutSink *sink) {
+    return sink->ray_tolerance;
+}
+
+double wdro_cut_tolerance(const CutSink *sink) {
+    return sink->tolerance;
+}
+
+void wdro_mark_binding_cuts(const CutSink *sink, int theta, bool *binding) {
+    for (int c = 0; c < sink->count; c++) {
+        const PooledCut *cut = &sink->cuts[c];
+        if (cut->origin.theta == theta && cut->origin.source != WDRO_NONE && cut->age == 0) {
+            binding[cut->origin.source] = true;
+        }
     }
 }
 
-void wdro_age_cuts(Master *master, const double *row_duals) {
-    for (int c = 0; c < master->cut_count; c++) {
-        bool binds = row_duals[master->own_rows + c] != 0;
-        master->cuts[c].age = binds ? 0 : master->cuts[c].age + 1;
+void wdro_remove_cuts(CutSink *sink, int theta, int source) {
+    for (int c = 0; c < sink->count; c++) {
+        const CutOrigin *origin = &sink->cuts[c].origin;
+        sink->drop[sink->first_row + c] = origin->theta == theta && origin->source == source;
+    }
+    drop_marked_cuts(sink);
+}
+
+void wdro_remove_optimality_cuts(CutPool *pool) {
+    for (int c = 0; c < pool->count; c++) {
+        pool->drop[pool->first_row + c] = pool->cuts[c].origin.theta != WDRO_NONE;
+    }
+    drop_marked_cuts(pool);
+    for (int l = 0; l < pool->theta_count; l++) {
+        pool->has_cut[l] = false;
+        wdro_simplex_set_bounds(pool->lp, wdro_theta_column(pool->model, l), 0, 0);
+    }
+}
+
+void wdro_age_cuts(CutPool *pool, const double *row_duals) {
+    for (int c = 0; c < pool->count; c++) {
+        bool binds = row_duals[pool->first_row + c] != 0;
+        pool->cuts[c].age = binds ? 0 : pool->cuts[c].age + 1;
     }
     /* Fewer would not be worth a new factorization. */
-    drop_stale_cuts(master, CUT_MAX_AGE, master->cut_count / 4 + 1);
+    drop_old_cuts(pool, CUT_MAX_AGE, pool->count / 4 + 1);
 }
 
-void wdro_master_explain(const Master *master, Solution *solution) {
-    const double *ray = wdro_simplex_solution(master->lp)->ray;
-    double noise = 1e-9 * wdro_max_abs(master->own_rows + master->cut_count, ray);
-    for (int r = 0; r < master->own_rows; r++) {
-        solution->rows[master->model->rows + r] = fabs(ray[r]) > noise;
+void wdro_explain_infeasibility(const CutPool *pool, Solution *solution) {
+    const double *ray = wdro_simplex_solution(pool->lp)->ray;
+    double noise = FEASIBILITY_TOLERANCE * wdro_max_abs(pool->first_row + pool->count, ray);
+    for (int r = 0; r < pool->first_row; r++) {
+        solution->rows[pool->model->rows + r] = fabs(ray[r]) > noise;
     }
     solution->cause = WDRO_CAUSE_RECOURSE;
-    for (int c = 0; c < master->cut_count; c++) {
-        const CutOrigin *origin = &master->cuts[c].origin;
-        if (origin->theta != WDRO_NONE || !(fabs(ray[master->own_rows + c]) > noise)) {
+    for (int c = 0; c < pool->count; c++) {
+        const CutOrigin *origin = &pool->cuts[c].origin;
+        if (origin->theta != WDRO_NONE || !(fabs(ray[pool->first_row + c]) > noise)) {
             continue;
         }
-        for (int r = 0; r < master->model->rows; r++) {
-            solution->rows[r] = solution->rows[r] || (ray_rows_of(master, c)[r / 8] >> r % 8 & 1);
+        for (int r = 0; r < pool->model->rows; r++) {
+            solution->rows[r] = solution->rows[r] || (ray_rows_of(pool, c)[r / 8] >> r % 8 & 1);
         }
         if (origin->parameter != WDRO_NONE) {
             solution->cause = WDRO_CAUSE_PARAMETER;

@@ -1,21 +1,62 @@
-/* What the master's LP asks of its pool of cuts. The rest of the pool's calls are in master.h. */
+/* The master's cuts, as rows of its LP, and the piecewise-linear model that they form. The pool
+ * keeps that model's value at two points up to date. */
 #ifndef WDRO_ROBUST_BENDERS_CUT_POOL_H
 #define WDRO_ROBUST_BENDERS_CUT_POOL_H
 
-#include "robust/benders/master.h"
+#include "lp/simplex.h"
+#include "robust/benders/cut_sink.h"
+#include "robust/problem/solution.h"
 
-static inline int wdro_ray_rows_length(const TwoStageLp *model) {
-    return (model->rows + 7) / 8;
+typedef struct {
+    double *point; /* a point (two_stage.h) */
+    double *theta; /* [theta_count] the highest value that a cut has given each */
+    bool feasible; /* no feasibility cut is known to be violated */
+} ModelPoint;
+
+typedef struct {
+    CutOrigin origin;
+    int age;     /* solves since it last had a multiplier */
+    float scale; /* its row is the cut divided by this power of two */
+} PooledCut;
+
+typedef struct CutPool {
+    const TwoStageLp *model;
+    Simplex *lp;
+    int capacity, count;
+    int first_row; /* the LP's rows before the cuts */
+    int theta_count;
+    ModelPoint center, trial;        /* the stability center, and the point being separated */
+    double tolerance, ray_tolerance; /* see cut_sink.h */
+    int added, refused;              /* cuts that found room, and none, since the last solve */
+    PooledCut *cuts;                 /* [capacity] */
+    bool *has_cut;                   /* [theta_count] until it has one, a theta rests at 0 */
+    unsigned char *ray_rows;         /* for each cut, a bit for each second-stage row in its ray */
+    bool *drop;                      /* scratch, for all rows */
+    int *columns;                    /* scratch, for one row */
+    double *values;
+} CutPool;
+
+/* The master's columns are x, lambda and then the epigraph variables. */
+static inline int wdro_theta_column(const TwoStageLp *model, int theta) {
+    return model->first + 1 + theta;
 }
 
-static inline bool wdro_theta_has_cut(const Master *master, int theta) {
-    return isinf(master->upper[master->model->first + 1 + theta]);
-}
+void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, int max_thetas);
 
-/* Sets the trial point's levels to what the cuts say there. */
-void wdro_estimate_trial(Master *master);
+/* An empty pool. The caller then loads the LP, with `first_row` rows. */
+void wdro_cut_pool_reset(CutPool *pool, int first_row, int theta_count, double ray_tolerance);
 
-/* After a solve: counts how long each cut has been idle, and drops the stale ones. */
-void wdro_age_cuts(Master *master, const double *row_duals);
+void wdro_copy_model_point(const CutPool *pool, const ModelPoint *from, ModelPoint *to);
+
+/* Sets the trial point's thetas to what the cuts say there. */
+void wdro_evaluate_trial(CutPool *pool);
+
+/* After a solve: counts how long each cut has been slack, and drops the old ones. */
+void wdro_age_cuts(CutPool *pool, const double *row_duals);
+
+void wdro_remove_optimality_cuts(CutPool *pool);
+
+/* After the LP has been found infeasible: the cause, from the cuts in the certificate. */
+void wdro_explain_infeasibility(const CutPool *pool, Solution *solution);
 
 #endif

@@ -1,163 +1,161 @@
-/* The cutting-plane LP in its box, and the lower bound that its duals prove. */
-#include "robust/benders/cut_pool.h"
+/* The cutting-plane LP in its trust region, and the lower bound that its duals prove. */
+#include "robust/benders/master.h"
 
-#define MASTER_DUAL_TOLERANCE 1e-10
-
-/* Up to one cut for each column binds. The rest is memory of earlier rounds, of which a master in
- * two dimensions needs little. */
-static int default_max_cuts(const TwoStageLp *model, int columns) {
-    int rounds = model->first <= 2 ? 2 : wdro_min_int(columns / 2, 12);
-    return columns * rounds + wdro_min_int(rounds, 4);
-}
+enum { MASTER_MAX_RESTARTS = 3 };
 
 void wdro_master_carve(Master *master, Arena *arena, const Instance *instance, int max_thetas) {
-    const TwoStageLp *model = &instance->model;
-    int columns = model->first + 1 + max_thetas;
-    int max_cuts = instance->settings.max_cuts > 0 ? instance->settings.max_cuts
-                                                   : default_max_cuts(model, columns);
-    int length = wdro_min_int(model->first, instance->dimensions.rhs_terms) + 2;
-    double entries = (double)max_cuts * length + instance->dimensions.first.x_terms;
-    *master = (Master){.model = model, .max_cuts = max_cuts};
-    if (entries > 1 << 30) {
-        arena->exhausted = true;
-        return;
-    }
-    SimplexShape shape = {model->first_rows + max_cuts, columns, (int)entries};
-    master->lp = wdro_simplex_carve(arena, shape);
-    master->center.point = WDRO_TAKE(arena, double, wdro_point_size(model));
-    master->center.theta = WDRO_TAKE(arena, double, max_thetas);
-    master->trial.point = WDRO_TAKE(arena, double, wdro_point_size(model));
-    master->trial.theta = WDRO_TAKE(arena, double, max_thetas);
+    int columns = wdro_theta_column(&instance->model, max_thetas);
+    *master = (Master){0};
+    wdro_cut_pool_carve(&master->pool, arena, instance, max_thetas);
     master->lower = WDRO_TAKE(arena, double, columns);
     master->upper = WDRO_TAKE(arena, double, columns);
     master->cost = WDRO_TAKE(arena, double, columns);
-    master->cuts = WDRO_TAKE(arena, PooledCut, max_cuts);
-    master->ray_rows = WDRO_TAKE(arena, unsigned char,
-                                 wdro_times((size_t)max_cuts, (size_t)wdro_ray_rows_length(model)));
-    master->drop = WDRO_TAKE(arena, bool, shape.rows);
-    master->columns = WDRO_TAKE(arena, int, model->first + 2);
-    master->values = WDRO_TAKE(arena, double, columns);
 }
 
-void wdro_master_reset(Master *master, int theta_count, const double *fixed) {
-    const TwoStageLp *model = master->model;
+void wdro_master_reset(Master *master, const Request *request, int theta_count) {
+    const TwoStageLp *model = master->pool.model;
     int n = model->first;
-    master->theta_count = theta_count;
-    master->own_rows = fixed ? 0 : model->first_rows;
-    master->cut_count = 0;
-    master->price_unit = 0;
-    master->tolerance = 1e-10;
-    /* A decision that comes from outside may have been rounded. */
-    master->feasibility_tolerance = fixed ? 1e-7 : 4e-10;
-    master->added = master->refused = 0;
-    wdro_copy(n, fixed ? fixed : model->lower, master->lower);
-    wdro_copy(n, fixed ? fixed : model->upper, master->upper);
+    bool fixed = request->fixed;
+    wdro_cut_pool_reset(&master->pool, fixed ? 0 : model->first_rows, theta_count,
+                        fixed ? DECISION_CUT_TOLERANCE : FEASIBILITY_CUT_TOLERANCE);
+    master->lambda_unit = 0;
+    wdro_copy(n, request->lower, master->lower);
+    wdro_copy(n, request->upper, master->upper);
     wdro_copy(n, model->cost, master->cost);
-    /* A level rests at 0 until it has a cut. */
     wdro_fill(1 + theta_count, 0, master->lower + n);
     wdro_fill(1 + theta_count, 0, master->upper + n);
     wdro_fill(1 + theta_count, 0, master->cost + n);
-    wdro_lp_problem lp = {.rows = master->own_rows,
-                          .columns = n + 1 + theta_count,
+    wdro_lp_problem lp = {.rows = master->pool.first_row,
+                          .columns = wdro_theta_column(model, theta_count),
                           .entry_count = fixed ? 0 : model->first_entry_count,
                           .entries = model->first_entries,
                           .lower = master->lower,
                           .upper = master->upper,
                           .row_lower = model->row_lower + model->rows,
                           .row_upper = model->row_upper + model->rows};
-    wdro_simplex_load(master->lp, &lp, false);
+    wdro_simplex_load(master->pool.lp, &lp, false);
 }
 
-void wdro_copy_model_point(const Master *master, const ModelPoint *from, ModelPoint *to) {
-    wdro_copy(wdro_point_size(master->model), from->point, to->point);
-    wdro_copy(master->theta_count, from->theta, to->theta);
-    to->feasible = from->feasible;
+void wdro_master_start_at(Master *master, const Request *request, const double *point) {
+    CutPool *pool = &master->pool;
+    wdro_copy(pool->model->first, request->lower, master->lower);
+    wdro_copy(pool->model->first, request->upper, master->upper);
+    wdro_copy(wdro_point_size(pool->model), point, pool->trial.point);
+    wdro_evaluate_trial(pool);
+    pool->trial.feasible = true;
+    wdro_copy_model_point(pool, &pool->trial, &pool->center);
+    pool->center.feasible = false;
+    master->restarts = 0;
 }
 
-void wdro_master_start_at(Master *master, const double *point) {
-    wdro_copy(wdro_point_size(master->model), point, master->trial.point);
-    wdro_estimate_trial(master);
-    master->trial.feasible = true;
-    wdro_copy_model_point(master, &master->trial, &master->center);
-    master->center.feasible = false;
+double wdro_master_objective(const Master *master, const ModelPoint *at) {
+    const TwoStageLp *model = master->pool.model;
+    int thetas = wdro_theta_column(model, 0);
+    double value = model->constant + wdro_dot(thetas, master->cost, at->point) +
+                   wdro_dot(master->pool.theta_count, master->cost + thetas, at->theta);
+    return at->feasible && isfinite(value) ? value : WDRO_INFINITY;
 }
 
-void wdro_master_set_price(Master *master, double lambda) {
-    master->trial.point[master->model->first] = lambda;
-    wdro_estimate_trial(master);
-}
-
-void wdro_master_shorten_step(Master *master, double share) {
-    for (int j = 0; j <= master->model->first; j++) {
-        double center = master->center.point[j];
-        master->trial.point[j] = center + share * (master->trial.point[j] - center);
+double wdro_master_rounding(const Master *master, const ModelPoint *at) {
+    int thetas = wdro_theta_column(master->pool.model, 0);
+    double terms = fabs(master->pool.model->constant);
+    for (int j = 0; j < thetas + master->pool.theta_count; j++) {
+        terms += fabs(master->cost[j] * (j < thetas ? at->point[j] : at->theta[j - thetas]));
     }
-    wdro_estimate_trial(master);
+    return isfinite(terms) ? LP_ROUNDING * terms : 0;
 }
 
-double wdro_master_objective(const Master *master, const ModelPoint *estimate) {
-    int n = master->model->first;
-    double value = master->model->constant + wdro_dot(n + 1, master->cost, estimate->point) +
-                   wdro_dot(master->theta_count, master->cost + n + 1, estimate->theta);
-    return estimate->feasible && isfinite(value) ? value : WDRO_INFINITY;
-}
-
-static Interval box_side(const Master *master, int j, double reach) {
-    double center = master->center.point[j];
-    Interval side = {center - reach, center + reach};
-    if (j == master->model->first && master->price_unit > 0) {
-        side = (Interval){center / 4, center * 4 + reach * master->price_unit};
+/* A lambda that must stay positive moves by a factor. */
+static Interval trust_interval(const Master *master, int j, double trust_radius) {
+    double center = master->pool.center.point[j];
+    Interval near = {center - trust_radius, center + trust_radius};
+    if (j == wdro_lambda_index(master->pool.model) && master->lambda_unit > 0) {
+        near = (Interval){center / 4, center * 4 + trust_radius * master->lambda_unit};
     }
-    return (Interval){wdro_clamp(side.lower, master->lower[j], master->upper[j]),
-                      wdro_clamp(side.upper, master->lower[j], master->upper[j])};
+    return (Interval){wdro_clamp(near.lower, master->lower[j], master->upper[j]),
+                      wdro_clamp(near.upper, master->lower[j], master->upper[j])};
 }
 
-/* The duals stay feasible without the box, if each reduced cost that pressed on the box presses on
- * the variable's true bound instead. */
-static void read_master(Master *master, double reach, const SimplexSolution *solution) {
-    int n = master->model->first;
-    master->value = master->bound = solution->objective + master->model->constant;
-    for (int j = 0; j <= n; j++) {
-        Interval side = box_side(master, j, reach);
-        double x = wdro_clamp(solution->x[j], side.lower, side.upper);
-        double reduced_cost = solution->reduced_costs[j];
+/* The duals stay feasible without the trust region, so with reduced costs d
+ *     bound = value + sum_j min(0, d_j (b_j - x_j)),
+ * where b_j is the variable's own bound that d_j points to. */
+static void read_master(Master *master, double trust_radius, const SimplexSolution *optimum) {
+    CutPool *pool = &master->pool;
+    master->value = master->bound = optimum->objective + pool->model->constant;
+    for (int j = 0; j <= wdro_lambda_index(pool->model); j++) {
+        Interval near = trust_interval(master, j, trust_radius);
+        double x = wdro_clamp(optimum->x[j], near.lower, near.upper);
+        double reduced_cost = optimum->reduced_costs[j];
         double bound = reduced_cost > 0 ? master->lower[j] : master->upper[j];
-        if (isfinite(bound) || fabs(reduced_cost) > MASTER_DUAL_TOLERANCE) {
+        if (isfinite(bound) || fabs(reduced_cost) > MASTER_TOLERANCE) {
             master->bound += wdro_min(reduced_cost * (bound - x), 0);
         }
-        bool rounded_zero = fabs(x) < 1e-14 && side.lower <= 0 && side.upper >= 0;
-        master->trial.point[j] = rounded_zero ? 0 : x;
+        bool rounded_zero = fabs(x) < SUM_ROUNDING && near.lower <= 0 && near.upper >= 0;
+        pool->trial.point[j] = rounded_zero ? 0 : x;
     }
-    for (int l = 0; l < master->theta_count; l++) {
-        master->trial.theta[l] = solution->x[n + 1 + l];
-        if (!wdro_theta_has_cut(master, l)) {
-            master->trial.theta[l] = master->value = master->bound = -WDRO_INFINITY;
+    for (int l = 0; l < pool->theta_count; l++) {
+        pool->trial.theta[l] = optimum->x[wdro_theta_column(pool->model, l)];
+        if (!pool->has_cut[l]) {
+            pool->trial.theta[l] = master->value = master->bound = -WDRO_INFINITY;
         }
     }
-    master->trial.feasible = true;
+    pool->trial.feasible = true;
 }
 
-wdro_status wdro_master_solve(Master *master, double reach, const Stop *stop) {
-    for (int j = 0; j <= master->model->first; j++) {
-        Interval side = box_side(master, j, reach);
-        wdro_simplex_set_bounds(master->lp, j, side.lower, side.upper);
+static wdro_status solve_in_trust_region(Master *master, double trust_radius, const Stop *stop) {
+    CutPool *pool = &master->pool;
+    for (int j = 0; j <= wdro_lambda_index(pool->model); j++) {
+        Interval near = trust_interval(master, j, trust_radius);
+        wdro_simplex_set_bounds(pool->lp, j, near.lower, near.upper);
     }
-    wdro_simplex_set_costs(master->lp, master->cost);
-    wdro_simplex_set_tolerances(master->lp, master->tolerance, MASTER_DUAL_TOLERANCE);
-    wdro_status status = wdro_simplex_solve(master->lp, stop);
-    master->added = master->refused = 0;
+    wdro_simplex_set_costs(pool->lp, master->cost);
+    wdro_simplex_set_tolerances(pool->lp, pool->tolerance, MASTER_TOLERANCE);
+    wdro_status status = wdro_simplex_solve(pool->lp, stop);
+    pool->added = pool->refused = 0;
     if (status == WDRO_OPTIMAL) {
-        const SimplexSolution *solution = wdro_simplex_solution(master->lp);
-        read_master(master, reach, solution);
-        wdro_age_cuts(master, solution->row_duals);
+        const SimplexSolution *optimum = wdro_simplex_solution(pool->lp);
+        read_master(master, trust_radius, optimum);
+        wdro_age_cuts(pool, optimum->row_duals);
     }
     return status;
 }
 
-wdro_status wdro_master_feasibility(Master *master, const Stop *stop) {
-    for (int j = 0; j <= master->model->first; j++) {
-        wdro_simplex_set_bounds(master->lp, j, master->lower[j], master->upper[j]);
+/* Whether any point at all meets the rows and the feasibility cuts: optimal if so. */
+static wdro_status solve_for_feasibility(Master *master, const Stop *stop) {
+    for (int j = 0; j <= wdro_lambda_index(master->pool.model); j++) {
+        wdro_simplex_set_bounds(master->pool.lp, j, master->lower[j], master->upper[j]);
     }
-    wdro_simplex_set_costs(master->lp, NULL);
-    return wdro_simplex_solve(master->lp, stop);
+    wdro_simplex_set_costs(master->pool.lp, NULL);
+    return wdro_simplex_solve(master->pool.lp, stop);
+}
+
+/* After an LP that was infeasible or failed. Only feasibility cuts can make the master infeasible,
+ * so the others are dropped before that is believed. */
+static wdro_status recover_master(Master *master, wdro_status status, double *trust_radius,
+                                  const Stop *stop) {
+    bool has_center = master->pool.center.feasible;
+    bool too_narrow = status == WDRO_INFEASIBLE && !has_center;
+    if (!too_narrow && master->restarts++ == MASTER_MAX_RESTARTS) {
+        return WDRO_NUMERICAL_TROUBLE;
+    }
+    status = too_narrow ? solve_for_feasibility(master, stop) : WDRO_NUMERICAL_TROUBLE;
+    if (status != WDRO_OPTIMAL) {
+        wdro_remove_optimality_cuts(&master->pool);
+        status = solve_for_feasibility(master, stop);
+    }
+    if (status != WDRO_OPTIMAL) {
+        return status == WDRO_INFEASIBLE && has_center ? WDRO_NUMERICAL_TROUBLE : status;
+    }
+    status = solve_in_trust_region(master, *trust_radius, stop);
+    while (status == WDRO_INFEASIBLE && *trust_radius < LONGEST_STEP) {
+        *trust_radius *= 4;
+        status = solve_in_trust_region(master, *trust_radius, stop);
+    }
+    return status == WDRO_OPTIMAL || status == WDRO_LIMIT ? status : WDRO_NUMERICAL_TROUBLE;
+}
+
+wdro_status wdro_master_solve(Master *master, double *trust_radius, const Stop *stop) {
+    wdro_status status = solve_in_trust_region(master, *trust_radius, stop);
+    bool done = status == WDRO_OPTIMAL || (status == WDRO_LIMIT && wdro_should_stop(stop));
+    return done ? status : recover_master(master, status, trust_radius, stop);
 }

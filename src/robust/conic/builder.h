@@ -6,7 +6,7 @@
 #define WDRO_ROBUST_CONIC_BUILDER_H
 
 #include "cone/block_angular.h"
-#include "robust/problem/instance.h"
+#include "robust/problem/solution.h"
 
 /* A column is a link's index, COLUMN_BLOCK plus an index in the block, or the constant 1. */
 enum { COLUMN_ONE = -1, COLUMN_BLOCK = 1 << 30 };

@@ -2,7 +2,7 @@
 #include "robust/conic/conic.h"
 
 /* In the model's units: how far an interior point's x may be moved to make it feasible. */
-#define CONIC_REPAIR_REACH 1e-5
+#define CONIC_REPAIR_DISTANCE 1e-5
 /* The method's tolerance covers feasibility too, which must not be loosened along with the gap. */
 #define CONIC_LOOSEST_TOLERANCE 1e-6
 
@@ -31,7 +31,7 @@ static void take_ipm_bounds(void *context, const wdro_progress *progress) {
     conic->solution->iterations = progress->iteration;
     conic->solution->lower = progress->lower_bound;
     conic->solution->upper = progress->upper_bound;
-    wdro_report_progress(conic->instance, conic->solution);
+    wdro_report_progress(conic->instance, conic->request, conic->solution);
 }
 
 static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixed, bool warm) {
@@ -92,9 +92,9 @@ static double static_policy_cost(ConicReformulation *conic, const double *point,
                            : slope[k];
         slope[k] = ambiguity->step[k] * mixed;
     }
-    double reach =
-        ambiguity->order == ORDER_ONE ? ambiguity->budget : ambiguity->order != RADIUS_ZERO;
-    return cost + reach * wdro_norm(d, slope, wdro_exponent_value(ambiguity->dual));
+
+    return cost +
+           wdro_longest_move(ambiguity, 1) * wdro_norm(d, slope, wdro_slope_exponent(ambiguity));
 }
 
 /* The interior point's x meets the rows only to the tolerance, so it is moved onto them. After an
@@ -111,13 +111,14 @@ static void read_decision(ConicReformulation *conic, MeanValueProblem *mean_valu
         }
     }
     const double *optimum =
-        wdro_mean_value_repair(mean_value, instance, CONIC_REPAIR_REACH, solution->point);
+        wdro_mean_value_repair(mean_value, instance, CONIC_REPAIR_DISTANCE, solution->point);
     if (!optimum) {
         solution->status =
             solution->status == WDRO_OPTIMAL ? WDRO_NUMERICAL_TROUBLE : solution->status;
         solution->upper = WDRO_INFINITY;
-        optimum =
-            fixed ? NULL : wdro_mean_value_repair(mean_value, instance, 1e12, solution->point);
+        optimum = fixed
+                      ? NULL
+                      : wdro_mean_value_repair(mean_value, instance, LONGEST_STEP, solution->point);
     }
     solution->decided = optimum != NULL;
     if (optimum && solution->status != WDRO_OPTIMAL) {
@@ -127,10 +128,12 @@ static void read_decision(ConicReformulation *conic, MeanValueProblem *mean_valu
     }
 }
 
-void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value, bool fixed,
-                      bool warm, Solution *solution) {
+void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,
+                      const Request *request, Solution *solution) {
+    bool fixed = request->fixed;
+    conic->request = request;
     conic->solution = solution;
-    IpmOutcome outcome = run_cost_program(conic, fixed ? solution->point : NULL, warm);
+    IpmOutcome outcome = run_cost_program(conic, fixed ? solution->point : NULL, request->warm);
     solution->status = outcome.status;
     solution->iterations = outcome.iterations;
     solution->lower = outcome.lower_bound;
@@ -157,12 +160,12 @@ static double read_move(ConicReformulation *conic, int block, double *move) {
         move[k] = -wdro_norm_multiplier(conic->program.norm, conic->multipliers, k) /
                   conic->program.slope_unit;
     }
-    double length = wdro_norm(d, move, wdro_dual_exponent(wdro_exponent_value(ambiguity->dual)));
-    if (ambiguity->order == ORDER_INFINITY) {
+    double length = wdro_norm(d, move, wdro_move_exponent(ambiguity));
+    if (!wdro_has_lambda(ambiguity)) {
         wdro_scale(d, 1 / wdro_max(length, 1), move);
         return 0;
     }
-    double transport = ambiguity->order == ORDER_TWO ? length * length : length;
+    double transport = wdro_transport_cost(ambiguity, length);
     return wdro_cost_block_weight(conic->instance, block) * transport / ambiguity->budget;
 }
 
@@ -171,12 +174,12 @@ void wdro_conic_worst_case(ConicReformulation *conic, wdro_distribution *worst) 
     const Ambiguity *ambiguity = &instance->ambiguity;
     const SampleSet *samples = &instance->samples;
     int d = samples->parameters;
-    bool moves = ambiguity->order != RADIUS_ZERO;
+    bool moves = wdro_has_radius(ambiguity);
     double spent = 0; /* the tolerance lets it exceed 1 slightly */
     for (int i = 0; i < wdro_cost_blocks(instance) && moves; i++) {
         spent += read_move(conic, i, conic->slope);
     }
-    double length = 1 / wdro_max(ambiguity->order == ORDER_TWO ? sqrt(spent) : spent, 1);
+    double length = 1 / wdro_max(wdro_has_quadratic_transport(ambiguity) ? sqrt(spent) : spent, 1);
     for (int i = 0; i < samples->count; i++) {
         double *atom = worst->values + wdro_at(i, d);
         wdro_get_sample(samples, i, conic->slope);

@@ -10,6 +10,7 @@ typedef struct {
     ConeBuilder builder;
     Reformulation program;
     IpmWorkspace *ipm;
+    const Request *request;
     Solution *solution;            /* of the solve that is running */
     double *columns, *multipliers; /* scratch, for the links or one block */
     double *slope;                 /* [parameters + 1] scratch */
@@ -18,10 +19,10 @@ typedef struct {
 void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *instance,
                       bool robust);
 
-/* The mean-value problem must have been solved and be feasible. With `fixed`, x stays at
- * solution->point. With `warm`, only a positive radius has changed since the last optimum. */
-void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value, bool fixed,
-                      bool warm, Solution *solution);
+/* The mean-value problem must have been solved and be feasible. A fixed decision is taken from
+ * solution->point. */
+void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,
+                      const Request *request, Solution *solution);
 
 /* After an optimal solve: the samples, each moved as the multipliers of its norm say. */
 void wdro_conic_worst_case(ConicReformulation *conic, wdro_distribution *worst);

@@ -1,14 +1,8 @@
 /* Writes the program for uncertain costs into a builder. */
 #include "robust/conic/reformulation.h"
 
-static bool has_price(const Ambiguity *ambiguity) {
-    return ambiguity->order == ORDER_ONE || ambiguity->order == ORDER_TWO;
-}
-
-/* Side 2k is parameter k's upper bound, and side 2k + 1 its lower one. */
 static bool side_is_bounded(const Instance *instance, int side) {
-    Interval support = wdro_support_interval(&instance->problem, side / 2);
-    return instance->ambiguity.bounded && isfinite(side % 2 ? support.lower : support.upper);
+    return wdro_is_bounded(&instance->ambiguity, side / 2, wdro_side_sign(side));
 }
 
 /* The columns and rows of the gain, around a slope t that is 0 so far. The last column that comes
@@ -23,11 +17,9 @@ static void build_gain(Reformulation *program) {
             wdro_build_entry(builder, row, wdro_build_columns(builder, 1), 1);
         }
     }
-    int bound = ambiguity->order == ORDER_ONE ? program->lambda : WDRO_NONE;
-    if (ambiguity->order != ORDER_ONE) {
-        bound = wdro_build_columns(builder, 1);
-    }
-    if (ambiguity->order == ORDER_TWO) { /* 2 (2 lambda) gain >= bound^2 */
+    int bound =
+        wdro_has_linear_transport(ambiguity) ? program->lambda : wdro_build_columns(builder, 1);
+    if (wdro_has_quadratic_transport(ambiguity)) { /* 2 (2 lambda) gain >= bound^2 */
         int gain = bound;
         int row = wdro_build_cone(builder, WDRO_CONE_ROTATED, 3);
         bound = wdro_build_columns(builder, 1);
@@ -38,7 +30,8 @@ static void build_gain(Reformulation *program) {
     program->norm = wdro_build_norm(builder, ambiguity->dual, d, bound);
     for (int side = 0, column = program->sides; side < 2 * d; side++) {
         if (side_is_bounded(program->instance, side)) {
-            wdro_build_norm_entry(builder, program->norm, side / 2, column++, side % 2 ? 1 : -1);
+            wdro_build_norm_entry(builder, program->norm, side / 2, column++,
+                                  -wdro_side_sign(side));
         }
     }
 }
@@ -84,11 +77,11 @@ IpmShape wdro_cost_program_shape(const Instance *instance, bool robust) {
 
 Reformulation wdro_build_cost_links(ConeBuilder *builder, const Instance *instance) {
     const Ambiguity *ambiguity = &instance->ambiguity;
-    Reformulation program = {instance, builder, .lambda = WDRO_NONE};
+    Reformulation program = {instance, builder, wdro_has_radius(ambiguity), .lambda = WDRO_NONE};
     program.slope_unit = wdro_typical_slope(ambiguity, &instance->model);
     wdro_build_first_stage(builder, &instance->model);
     wdro_build_uncertain_cost(builder, &instance->model, instance->samples.mean);
-    if (has_price(ambiguity)) {
+    if (wdro_has_lambda(ambiguity)) {
         program.lambda = wdro_build_columns(builder, 1);
         wdro_build_cost(builder, program.lambda, program.slope_unit * ambiguity->budget);
     }
@@ -101,7 +94,7 @@ void wdro_build_cost_block(Reformulation *program, const double *sample) {
     wdro_builder_enter(builder, true);
     program->y = wdro_build_second_stage(builder, model, sample);
     program->sides = program->y + model->second;
-    if (program->instance->ambiguity.order != RADIUS_ZERO) {
+    if (program->has_gain) {
         build_gain(program);
         for (int t = 0; t < model->cost_term_count; t++) {
             const Monomial *term = &model->cost_terms[t];
@@ -123,14 +116,6 @@ static double block_parameter(const Instance *instance, int block, int k) {
                : samples->values[wdro_at(k, samples->capacity) + (size_t)block];
 }
 
-/* Twice the farthest that the budget can take a sample. Room beyond it changes nothing, and would
- * only spoil the program's scale. */
-static double useful_room(const Ambiguity *ambiguity, double weight) {
-    return ambiguity->order == ORDER_ONE   ? 2 * ambiguity->budget / weight
-           : ambiguity->order == ORDER_TWO ? 2 / sqrt(weight)
-                                           : 2;
-}
-
 void wdro_cost_block_costs(const Reformulation *program, int block, double *cost) {
     const Instance *instance = program->instance;
     const TwoStageLp *model = &instance->model;
@@ -142,15 +127,17 @@ void wdro_cost_block_costs(const Reformulation *program, int block, double *cost
         cost[term->variable] += term->value * block_parameter(instance, block, term->parameter);
     }
     int column = model->second;
-    for (int side = 0; side < 2 * model->parameters && ambiguity->bounded; side++) {
+    for (int side = 0; side < 2 * model->parameters && program->has_gain; side++) {
         if (side_is_bounded(instance, side)) {
             double value = block_parameter(instance, block, side / 2);
-            double room = wdro_distance_to_bound(ambiguity, side / 2, value, side % 2 ? -1 : 1);
-            double useful = useful_room(ambiguity, wdro_cost_block_weight(instance, block));
+            double room = wdro_distance_to_bound(ambiguity, side / 2, value, wdro_side_sign(side));
+            /* Room far beyond the longest move would only spoil the program's scale. */
+            double useful =
+                2 * wdro_longest_move(ambiguity, wdro_cost_block_weight(instance, block));
             cost[column++] = program->slope_unit * wdro_min(room, useful);
         }
     }
-    if (ambiguity->order == ORDER_TWO || ambiguity->order == ORDER_INFINITY) {
+    if (program->has_gain && !wdro_has_linear_transport(ambiguity)) {
         cost[column] = program->slope_unit;
     }
 }

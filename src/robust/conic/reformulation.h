@@ -19,6 +19,7 @@
 typedef struct {
     const Instance *instance;
     ConeBuilder *builder;
+    bool has_gain; /* the blocks hold the gain, and not just the second stage */
     /* Slopes are written in this unit, so that the rows are the same at every radius. */
     double slope_unit;
     int lambda;        /* lambda's column, or WDRO_NONE */

@@ -3,7 +3,6 @@
 
 /* Beyond this, the same rows are better generated as they are needed. */
 #define ALL_VERTICES_MAX_BYTES 256e6
-#define ALL_VERTICES_DUAL_TOLERANCE 1e-9
 
 static IpmShape all_vertices_shape(const Instance *instance, int generators) {
     int n = instance->model.first;
@@ -40,7 +39,7 @@ static bool all_vertices_fit(const Instance *instance, int generators) {
 }
 
 void wdro_all_vertices_carve(AllVertices *all, Arena *arena, DualPolyhedron *duals) {
-    const Instance *instance = duals->separator->instance;
+    const Instance *instance = duals->function->instance;
     int supplied = instance->settings.extreme_point_count;
     int capacity = supplied > 0 ? supplied : duals->table_capacity;
     while (capacity > 0 && !all_vertices_fit(instance, capacity)) {
@@ -57,12 +56,12 @@ void wdro_all_vertices_carve(AllVertices *all, Arena *arena, DualPolyhedron *dua
 }
 
 static double *generator_at(const AllVertices *all, int index) {
-    return all->generators + wdro_at(index, all->duals->separator->instance->model.rows + 1);
+    return all->generators + wdro_at(index, all->duals->function->instance->model.rows + 1);
 }
 
 static wdro_error take_supplied_points(AllVertices *all, wdro_fault *fault) {
-    Separator *separator = all->duals->separator;
-    const Instance *instance = separator->instance;
+    DualFunction *function = all->duals->function;
+    const Instance *instance = function->instance;
     const TwoStageLp *model = &instance->model;
     int count = wdro_min_int(instance->settings.extreme_point_count, all->capacity);
     for (int v = 0; v < count; v++) {
@@ -75,8 +74,7 @@ static wdro_error take_supplied_points(AllVertices *all, wdro_fault *fault) {
             }
         }
         dual[model->rows] = 1;
-        if (!(wdro_dual_defect(model, dual, separator->reduced_costs) <=
-              ALL_VERTICES_DUAL_TOLERANCE)) {
+        if (!(wdro_dual_defect(model, dual, function->reduced_costs) <= FEASIBILITY_TOLERANCE)) {
             wdro_fault found = wdro_fault_saying("a supplied extreme point is not dual feasible");
             found.sample = v;
             return wdro_fail_with(fault, WDRO_ERROR_ARGUMENT, found);
@@ -88,7 +86,7 @@ static wdro_error take_supplied_points(AllVertices *all, wdro_fault *fault) {
 
 wdro_error wdro_collect_generators(AllVertices *all, wdro_fault *fault) {
     DualPolyhedron *duals = all->duals;
-    const Instance *instance = duals->separator->instance;
+    const Instance *instance = duals->function->instance;
     int m = instance->model.rows;
     all->count = 0;
     if (instance->settings.extreme_point_count > 0) {
@@ -118,7 +116,7 @@ wdro_error wdro_collect_generators(AllVertices *all, wdro_fault *fault) {
 }
 
 int wdro_all_vertices_count(const AllVertices *all) {
-    int rows = all->duals->separator->instance->model.rows;
+    int rows = all->duals->function->instance->model.rows;
     int vertices = 0;
     for (int v = 0; v < all->count; v++) {
         vertices += generator_at(all, v)[rows] != 0;
@@ -126,21 +124,21 @@ int wdro_all_vertices_count(const AllVertices *all) {
     return vertices;
 }
 
-void wdro_build_slope_limit(ConeBuilder *builder, Separator *separator, const double *dual,
+void wdro_build_slope_limit(ConeBuilder *builder, DualFunction *function, const double *dual,
                             int bound) {
-    const TwoStageLp *model = &separator->instance->model;
+    const TwoStageLp *model = &function->instance->model;
     int n = model->first;
     int d = model->parameters;
     NormRows rows = dual[model->rows] != 0
-                        ? wdro_build_norm(builder, separator->instance->ambiguity.dual, d, bound)
+                        ? wdro_build_norm(builder, function->instance->ambiguity.dual, d, bound)
                         : (NormRows){wdro_build_cone(builder, WDRO_CONE_ZERO, d), WDRO_NONE};
     for (int k = 0; k < d; k++) {
-        wdro_fill(d, 0, separator->move);
-        separator->move[k] = 1;
-        const double *slope = wdro_slope_cut(separator, dual, separator->move);
+        wdro_fill(d, 0, function->move);
+        function->move[k] = 1;
+        const double *slope = wdro_slope_cut(function, dual, function->move);
         for (int j = 0; j < n + 2; j++) {
             /* Order 1 makes the largest slope 1, and far below that is rounding. */
-            double value = fabs(slope[j]) > 1e-13 ? slope[j] : 0;
+            double value = fabs(slope[j]) > ZERO_TOLERANCE ? slope[j] : 0;
             wdro_build_norm_entry(builder, rows, k, j < n ? j : COLUMN_ONE, value);
         }
     }
@@ -149,22 +147,22 @@ void wdro_build_slope_limit(ConeBuilder *builder, Separator *separator, const do
 /* Row v of a block is  s_i - offset - p'g(x, xi_i) >= 0,  without s_i for a ray. */
 static void describe_vertex_block(const void *context, int block, const BlockData *data) {
     const AllVertices *all = context;
-    Separator *separator = all->duals->separator;
-    const TwoStageLp *model = &separator->instance->model;
+    DualFunction *function = all->duals->function;
+    const TwoStageLp *model = &function->instance->model;
     int n = model->first;
-    wdro_get_sample(&separator->instance->samples, block, separator->sample);
+    wdro_get_sample(&function->instance->samples, block, function->sample);
     data->cost[0] = 1;
     for (int v = 0; v < all->count; v++) {
-        wdro_dual_rhs(model, generator_at(all, v), separator->sample, separator->cut);
-        data->offset[v] = all->builder.block.offset[v] - separator->cut[n + 1];
-        wdro_scale(n, -1, separator->cut);
-        wdro_copy(n, separator->cut, data->coupling + wdro_at(v, n));
+        wdro_dual_rhs(model, generator_at(all, v), function->sample, function->cut);
+        data->offset[v] = all->builder.block.offset[v] - function->cut[wdro_constant_index(model)];
+        wdro_scale(n, -1, function->cut);
+        wdro_copy(n, function->cut, data->coupling + wdro_at(v, n));
     }
 }
 
 static BlockAngularProgram build_all_vertices(AllVertices *all) {
-    Separator *separator = all->duals->separator;
-    const Instance *instance = separator->instance;
+    DualFunction *function = all->duals->function;
+    const Instance *instance = function->instance;
     const TwoStageLp *model = &instance->model;
     ConeBuilder *builder = &all->builder;
     wdro_builder_clear(builder, NULL);
@@ -172,7 +170,7 @@ static BlockAngularProgram build_all_vertices(AllVertices *all) {
     int lipschitz = wdro_build_columns(builder, 1);
     wdro_build_cost(builder, lipschitz, instance->ambiguity.budget);
     for (int v = 0; v < all->count; v++) {
-        wdro_build_slope_limit(builder, separator, generator_at(all, v), lipschitz);
+        wdro_build_slope_limit(builder, function, generator_at(all, v), lipschitz);
     }
     wdro_builder_enter(builder, true);
     int s = wdro_build_columns(builder, 1);
@@ -181,7 +179,7 @@ static BlockAngularProgram build_all_vertices(AllVertices *all) {
         const double *dual = generator_at(all, v);
         wdro_build_entry(builder, v, s, dual[model->rows]);
         wdro_build_entry(builder, v, COLUMN_ONE,
-                         -wdro_dual_offset(model, dual, separator->reduced_costs));
+                         -wdro_dual_offset(model, dual, function->reduced_costs));
         for (int j = 0; j < model->first; j++) {
             wdro_build_entry(builder, v, j, 1); /* a place for each block's own value */
         }
@@ -200,11 +198,11 @@ static void take_all_vertices_bound(void *context, const wdro_progress *progress
     AllVertices *all = context;
     all->solution->iterations = progress->iteration;
     all->solution->lower = wdro_max(all->solution->lower, progress->lower_bound);
-    wdro_report_progress(all->duals->separator->instance, all->solution);
+    wdro_report_progress(all->duals->function->instance, all->request, all->solution);
 }
 
-bool wdro_all_vertices_solve(AllVertices *all, Solution *solution) {
-    const Instance *instance = all->duals->separator->instance;
+bool wdro_all_vertices_solve(AllVertices *all, const Request *request, Solution *solution) {
+    const Instance *instance = all->duals->function->instance;
     if (all->count == 0) {
         return false;
     }
@@ -214,6 +212,7 @@ bool wdro_all_vertices_solve(AllVertices *all, Solution *solution) {
                           .stop = &instance->stop,
                           .report = take_all_vertices_bound,
                           .context = all};
+    all->request = request;
     all->solution = solution;
     IpmOutcome outcome = wdro_ipm_solve(all->ipm, &program, &options);
     if (outcome.status != WDRO_OPTIMAL) {

@@ -6,7 +6,7 @@
  *                   0 >= offset(r) + r'g(x, xi_i),    C(x) r = 0       for each ray.
  *
  * With only some of them it is a relaxation. Either way it gives a lower bound and a decision,
- * which constraint generation then proves or improves. */
+ * which Benders decomposition then proves or improves. */
 #ifndef WDRO_ROBUST_DECOMPOSITION_ALL_VERTICES_H
 #define WDRO_ROBUST_DECOMPOSITION_ALL_VERTICES_H
 
@@ -19,7 +19,8 @@ typedef struct {
     double *generators; /* [capacity] duals: vertices and rays */
     ConeBuilder builder;
     IpmWorkspace *ipm;
-    double *links; /* the solution */
+    double *links;          /* the solution */
+    const Request *request; /* of the solve that is running */
     Solution *solution;
 } AllVertices;
 
@@ -32,10 +33,10 @@ wdro_error wdro_collect_generators(AllVertices *all, wdro_fault *fault);
 int wdro_all_vertices_count(const AllVertices *all);
 
 /* If it finds an optimum, this sets solution->point and raises the lower bound. */
-bool wdro_all_vertices_solve(AllVertices *all, Solution *solution);
+bool wdro_all_vertices_solve(AllVertices *all, const Request *request, Solution *solution);
 
 /* Writes |C(x) p| <= the column `bound` for a vertex p, or C(x) r = 0 for a ray r. */
-void wdro_build_slope_limit(ConeBuilder *builder, Separator *separator, const double *dual,
+void wdro_build_slope_limit(ConeBuilder *builder, DualFunction *function, const double *dual,
                             int bound);
 
 #endif

@@ -1,12 +1,12 @@
-/* Everything that a problem with uncertain rows is solved with. The ambiguity set decides which
- * parts make the master's cuts:
+/* The formulation for uncertain rows: a master, and the oracles that the ambiguity set calls for.
  *
- *     radius 0                     the expectation
- *     order 1 without bounds       the expectation and the Lipschitz constant
- *     any other set                the responses */
+ *     radius 0                     the sample average
+ *     order 1 without bounds       the sample average and the Lipschitz constant
+ *     any other set                the moved samples */
 #ifndef WDRO_ROBUST_DECOMPOSITION_DECOMPOSITION_H
 #define WDRO_ROBUST_DECOMPOSITION_DECOMPOSITION_H
 
+#include "robust/benders/master.h"
 #include "robust/oracles/lipschitz.h"
 #include "robust/oracles/moved_samples.h"
 #include "robust/oracles/sample_average.h"
@@ -14,35 +14,35 @@
 typedef struct {
     const Instance *instance;
     Master master;
-    Separator separator;
+    DualFunction function;
+    FeasibilityCuts feasibility;
+    Separation separation;
     SampleAverage average;
-    DualPolyhedron duals;
     Lipschitz lipschitz;
     MovedSamples moved;
     DualHashSet hashes;
 } Decomposition;
 
-static inline bool wdro_uses_lipschitz(const Ambiguity *ambiguity) {
-    return ambiguity->order == ORDER_ONE && !ambiguity->bounded;
-}
-
 static inline bool wdro_uses_moved_samples(const Ambiguity *ambiguity) {
-    return ambiguity->order != RADIUS_ZERO && !wdro_uses_lipschitz(ambiguity);
+    return WDRO_WITH_MOVED_SAMPLES && wdro_has_radius(ambiguity) &&
+           !wdro_is_lipschitz_penalty(ambiguity);
 }
 
 /* `robust`: positive radii must be possible. */
 void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const Instance *instance,
                               Recourse *recourse, bool robust);
 
-/* Drops all that was learnt, and makes `point` the trial point. If `fixed`, x stays there. */
-void wdro_row_side_start(Decomposition *decomposition, const double *point, bool fixed);
+/* Drops all that was learnt, and makes `point` the first trial point. */
+void wdro_decomposition_start(Decomposition *decomposition, const Request *request,
+                              const double *point);
 
-/* Goes on from the last center with all cuts, which stay valid when an order-1 radius changes. */
-void wdro_row_side_resume(Decomposition *decomposition);
+/* Keeps all cuts instead. They hold under any bounds on x, and at order 1 at any radius. */
+void wdro_decomposition_resume(Decomposition *decomposition, const Request *request,
+                               const double *point);
 
-/* Judges the trial point. With `again`, it has been judged before with less effort. */
-OracleResult wdro_judge_trial(Decomposition *decomposition, const OracleRequest *request,
-                              bool again);
+/* Benders decomposition from the trial point; see benders.h. */
+void wdro_decomposition_run(Decomposition *decomposition, const Request *request,
+                            Solution *solution);
 
 /* The distinct vertices of P that price the samples or their moves at this point. */
 int wdro_count_extreme_points(Decomposition *decomposition, const double *point);

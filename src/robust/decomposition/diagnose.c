@@ -1,136 +1,135 @@
-/* Why a problem with uncertain rows has no optimum, decided by solving its relatives (two_stage.h).
- *
- * It is unbounded if it is feasible and either its second stage is unbounded, or its cost falls
- * along some direction of x. */
-#include "robust/api/solver.h"
-#include "robust/benders/benders.h"
+/* The auxiliary problems (two_stage.h) decide it. A problem is unbounded if it is feasible, and
+ * either its second stage is unbounded, or its cost falls along some direction of x. */
+#include "robust/decomposition/diagnose.h"
 
-static void compile_view(wdro_solver *solver, AuxiliaryProblem auxiliary) {
-    wdro_two_stage_compile(&solver->instance.model, &solver->instance.problem, auxiliary);
-    wdro_recourse_load(&solver->recourse);
+#include <string.h>
+
+static void compile_auxiliary(const Diagnosis *diagnosis, AuxiliaryProblem auxiliary) {
+    wdro_two_stage_compile(&diagnosis->instance->model, &diagnosis->instance->problem, auxiliary);
+    wdro_recourse_load(diagnosis->decomposition->function.recourse);
 }
 
-/* Runs a relative from solution->point, keeping only the count of iterations. */
-static wdro_status run_view(wdro_solver *solver, AuxiliaryProblem auxiliary, bool fixed) {
-    Solution *solution = &solver->solution;
+/* Solves an auxiliary problem from solution->point, keeping only the count of iterations. */
+static wdro_status solve_auxiliary(const Diagnosis *diagnosis, AuxiliaryProblem auxiliary) {
+    const TwoStageLp *model = &diagnosis->instance->model;
+    Solution *solution = diagnosis->solution;
+    bool recession = auxiliary == PROBLEM_RECESSION;
+    Request request = {.lower = recession ? model->lower : diagnosis->request->lower,
+                       .upper = recession ? model->upper : diagnosis->request->upper,
+                       .fixed = diagnosis->request->fixed,
+                       .goal = recession ? GOAL_NEGATIVE : GOAL_FEASIBLE,
+                       .prove = true,
+                       .silent = true};
     int iterations = solution->iterations;
-    compile_view(solver, auxiliary);
-    wdro_row_side_start(solver->rows, solution->point, fixed);
-    wdro_solution_clear(solution, &solver->instance.model);
-    solution->silent = true;
-    wdro_norm_max method = solver->instance.settings.norm_max;
-    solver->instance.settings.norm_max =
-        WDRO_NORM_MAX_AUTO; /* a local search would prove nothing */
-    wdro_benders_solve(solver->rows, auxiliary == PROBLEM_RECESSION ? GOAL_NEGATIVE : GOAL_FEASIBLE,
-                       solution);
-    solver->instance.settings.norm_max = method;
-    solution->silent = false;
+    compile_auxiliary(diagnosis, auxiliary);
+    wdro_decomposition_start(diagnosis->decomposition, &request, solution->point);
+    wdro_solution_clear(solution, model);
+    wdro_decomposition_run(diagnosis->decomposition, &request, solution);
     solution->iterations = iterations;
-    compile_view(solver, PROBLEM_ORIGINAL);
+    compile_auxiliary(diagnosis, PROBLEM_ORIGINAL);
     return solution->status;
 }
 
 /* With x = 0 and no constants, the second stage is feasible, and unbounded only along its rays. */
-static void find_recourse_ray(wdro_solver *solver, double *direction) {
-    Recourse *recourse = &solver->recourse;
-    const TwoStageLp *model = &solver->instance.model;
-    compile_view(solver, PROBLEM_RECESSION);
-    wdro_fill(wdro_point_size(model), 0, solver->solution.point);
-    wdro_recourse_set_decision(recourse, solver->solution.point);
-    for (int i = 0; i < solver->instance.samples.count; i++) {
-        wdro_get_sample(&solver->instance.samples, i, recourse->workers->sample);
+static void find_recourse_ray(const Diagnosis *diagnosis) {
+    const Instance *instance = diagnosis->instance;
+    Recourse *recourse = diagnosis->decomposition->function.recourse;
+    Solution *solution = diagnosis->solution;
+    compile_auxiliary(diagnosis, PROBLEM_RECESSION);
+    wdro_fill(wdro_point_size(&instance->model), 0, solution->point);
+    wdro_recourse_set_decision(recourse, solution->point);
+    for (int i = 0; i < instance->samples.count; i++) {
+        wdro_get_sample(&instance->samples, i, recourse->workers->sample);
         if (wdro_solve_recourse(recourse, recourse->workers, NULL) == WDRO_UNBOUNDED) {
-            wdro_recourse_ray(recourse, recourse->workers, direction + model->first);
+            wdro_recourse_ray(recourse, recourse->workers,
+                              solution->direction + instance->model.first);
             break;
         }
     }
-    compile_view(solver, PROBLEM_ORIGINAL);
+    compile_auxiliary(diagnosis, PROBLEM_ORIGINAL);
 }
 
-/* Completes a direction of x by the y that goes with it at the samples' mean. */
-static void complete_direction(wdro_solver *solver, double *ray, Solution *solution) {
-    const Instance *instance = &solver->instance;
+/* Completes the direction of x in diagnosis->point by the y that goes with it at the mean. */
+static void complete_direction(const Diagnosis *diagnosis) {
+    const Instance *instance = diagnosis->instance;
+    double *ray = diagnosis->point;
     double value = 0;
-    compile_view(solver, PROBLEM_RECESSION);
-    wdro_mean_value_solve(&solver->mean_value, instance, solution->point, &value, solution);
-    const double *optimum = wdro_mean_value_repair(&solver->mean_value, instance, 1e-6, ray);
-    int known = optimum ? instance->model.first + instance->model.second : instance->model.first;
-    wdro_copy(known, optimum ? optimum : ray, solution->direction);
-    compile_view(solver, PROBLEM_ORIGINAL);
+    compile_auxiliary(diagnosis, PROBLEM_RECESSION);
+    wdro_mean_value_solve(diagnosis->mean_value, instance, NULL, &value, diagnosis->solution);
+    const double *both =
+        wdro_mean_value_repair(diagnosis->mean_value, instance, DECISION_TOLERANCE, ray);
+    wdro_copy(instance->model.first + (both ? instance->model.second : 0), both ? both : ray,
+              diagnosis->solution->direction);
+    compile_auxiliary(diagnosis, PROBLEM_ORIGINAL);
 }
 
-/* Whether the cost falls along a direction of x, which is then in solver->point. */
-static bool find_descent(wdro_solver *solver) {
-    Solution *solution = &solver->solution;
-    int size = wdro_point_size(&solver->instance.model);
-    wdro_copy(size, solver->rows->master.center.point, solver->point);
+/* Whether the cost falls along a direction of x, which is then in diagnosis->point. */
+static bool find_descent(const Diagnosis *diagnosis) {
+    Solution *solution = diagnosis->solution;
+    int size = wdro_point_size(&diagnosis->instance->model);
+    wdro_copy(size, diagnosis->decomposition->master.pool.center.point, diagnosis->point);
     wdro_fill(size - 1, 0, solution->point);
-    run_view(solver, PROBLEM_RECESSION, false);
-    bool descends = solution->upper < WDRO_NEGATIVE;
+    solve_auxiliary(diagnosis, PROBLEM_RECESSION);
     for (int j = 0; j < size; j++) { /* the far point goes back, as the next start */
         double ray = solution->point[j];
-        solution->point[j] = solver->point[j];
-        solver->point[j] = ray;
+        solution->point[j] = diagnosis->point[j];
+        diagnosis->point[j] = ray;
     }
-    return descends;
+    return solution->upper < -DESCENT_TOLERANCE;
 }
 
-static void forget_bounds(wdro_solver *solver, wdro_status status) {
-    int iterations = solver->solution.iterations;
-    wdro_solution_clear(&solver->solution, &solver->instance.model);
-    solver->solution.iterations = iterations;
-    solver->solution.status = status;
+static void forget_bounds(const Diagnosis *diagnosis, wdro_status status) {
+    Solution *solution = diagnosis->solution;
+    int iterations = solution->iterations;
+    wdro_solution_clear(solution, &diagnosis->instance->model);
+    solution->iterations = iterations;
+    solution->status = status;
 }
 
-static void confirm_unbounded(wdro_solver *solver, bool fixed) {
-    Solution *solution = &solver->solution;
+static void confirm_unbounded(const Diagnosis *diagnosis) {
+    Solution *solution = diagnosis->solution;
     bool diverges = solution->cause == WDRO_CAUSE_DIRECTION;
-    if (diverges && !find_descent(solver)) {
-        forget_bounds(solver, WDRO_LIMIT);
-        wdro_row_side_start(solver->rows, solution->point, false);
-        wdro_benders_solve(solver->rows, GOAL_FINITE_OPTIMUM, solution);
+    if (diverges && !find_descent(diagnosis)) {
+        Request finite = *diagnosis->request;
+        finite.goal = GOAL_FINITE_OPTIMUM;
+        forget_bounds(diagnosis, WDRO_LIMIT);
+        wdro_decomposition_start(diagnosis->decomposition, &finite, solution->point);
+        wdro_decomposition_run(diagnosis->decomposition, &finite, solution);
         return;
     }
-    wdro_status feasibility = run_view(solver, PROBLEM_FEASIBILITY, fixed);
+    wdro_status feasibility = solve_auxiliary(diagnosis, PROBLEM_FEASIBILITY);
     if (feasibility == WDRO_INFEASIBLE) {
         return;
     }
-    forget_bounds(solver, feasibility == WDRO_OPTIMAL ? WDRO_UNBOUNDED : feasibility);
+    forget_bounds(diagnosis, feasibility == WDRO_OPTIMAL ? WDRO_UNBOUNDED : feasibility);
     if (feasibility == WDRO_OPTIMAL && diverges) {
-        complete_direction(solver, solver->point, solution);
+        complete_direction(diagnosis);
     } else if (feasibility == WDRO_OPTIMAL) {
-        find_recourse_ray(solver, solution->direction);
+        find_recourse_ray(diagnosis);
     }
     solution->cause = feasibility == WDRO_OPTIMAL ? WDRO_CAUSE_DIRECTION : WDRO_CAUSE_NONE;
 }
 
 /* Bounds on a parameter are no help if the samples themselves leave no feasible decision. */
-static void blame_samples_first(wdro_solver *solver, bool fixed) {
-    Solution *solution = &solver->solution;
-    Ambiguity *ambiguity = &solver->instance.ambiguity;
-    Ambiguity robust = *ambiguity;
+static void blame_samples_first(const Diagnosis *diagnosis) {
+    Instance *instance = diagnosis->instance;
+    Solution *solution = diagnosis->solution;
     Solution found = *solution;
-    int rows = solver->instance.problem.rows;
-    for (int r = 0; r < rows; r++) {
-        solver->involved[r] = solution->rows[r];
-    }
-    ambiguity->order = RADIUS_ZERO;
-    ambiguity->bounded = false;
-    if (run_view(solver, PROBLEM_FEASIBILITY, fixed) != WDRO_INFEASIBLE) {
+    size_t bytes = (size_t)instance->problem.rows * sizeof(bool);
+    memcpy(diagnosis->rows, solution->rows, bytes);
+    wdro_set_instance_radius(instance, 0);
+    if (solve_auxiliary(diagnosis, PROBLEM_FEASIBILITY) != WDRO_INFEASIBLE) {
         *solution = found;
-        for (int r = 0; r < rows; r++) {
-            solution->rows[r] = solver->involved[r];
-        }
+        memcpy(solution->rows, diagnosis->rows, bytes);
     }
-    *ambiguity = robust;
 }
 
-void wdro_diagnose_rows(wdro_solver *solver, bool fixed) {
-    Solution *solution = &solver->solution;
+void wdro_diagnose(const Diagnosis *diagnosis) {
+    const Solution *solution = diagnosis->solution;
     if (solution->status == WDRO_UNBOUNDED) {
-        confirm_unbounded(solver, fixed);
+        confirm_unbounded(diagnosis);
     }
     if (solution->status == WDRO_INFEASIBLE && solution->cause == WDRO_CAUSE_PARAMETER) {
-        blame_samples_first(solver, fixed);
+        blame_samples_first(diagnosis);
     }
 }

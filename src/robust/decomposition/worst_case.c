@@ -1,17 +1,18 @@
-/* At the optimal price lambda, each sample makes its best response, and the budget is just used up.
+/* At the optimal price lambda, each sample makes its best move, and the budget is just used up.
  *
- * The responses jump as lambda passes that price, so they are taken from slightly above it and then
+ * The moves jump as lambda passes that value, so they are taken from slightly above it and then
  * switched, one sample after another, to those from slightly below. At order 1, lambda cannot fall
  * below the slope of a recession direction, and budget that is left goes into that move. The second
  * stage has that slope only far out, unless its vertex is already optimal at some atom. In that
  * case the supremum is attained; otherwise a small mass is sent far. */
 #include "robust/decomposition/worst_case.h"
 
-enum { WORST_MAX_PRICES = 200 };
+enum { WORST_MAX_LAMBDAS = 200 };
 
 typedef struct {
     Decomposition *decomposition;
     const Instance *instance;
+    const double *point;
     wdro_distribution *worst;
     double gap_tolerance; /* what each of the approximations may lose */
 } Atoms;
@@ -20,72 +21,75 @@ static double *atom_at(const Atoms *atoms, int a) {
     return atoms->worst->values + wdro_at(a, atoms->instance->model.parameters);
 }
 
-/* Returns the responses' mean transport cost. Unless `first` is WDRO_NONE, they become the atoms
+/* Returns the moves' mean transport cost. Unless `first` is WDRO_NONE, they become the atoms
  * from there on, with their transport costs in place of weights. */
-static double place_responses(Atoms *atoms, double lambda, int first) {
+static double place_moves(Atoms *atoms, double lambda, int first) {
     const SampleSet *samples = &atoms->instance->samples;
     MovedSamples *moved = &atoms->decomposition->moved;
-    Separator *separator = &atoms->decomposition->separator;
+    DualFunction *function = &atoms->decomposition->function;
     double mean = 0;
     for (int i = 0; i < samples->count; i++) {
         double transport = 0;
-        wdro_get_sample(samples, i, separator->sample);
+        wdro_get_sample(samples, i, function->sample);
         if (wdro_uses_moved_samples(&atoms->instance->ambiguity)) {
             const double *vertex = wdro_nth_dual(moved, moved->vertices, i);
-            transport = wdro_worst_perturbation(separator, vertex, lambda, separator->sample);
+            transport = wdro_worst_perturbation(function, vertex, lambda, function->sample);
         }
         mean += samples->weights[i] * transport;
         if (first != WDRO_NONE) {
-            wdro_copy(samples->parameters, separator->sample, atom_at(atoms, first + i));
+            wdro_copy(samples->parameters, function->sample, atom_at(atoms, first + i));
             atoms->worst->weights[first + i] = transport;
         }
     }
     return mean;
 }
 
-static wdro_status respond_to_price(Atoms *atoms, double lambda) {
-    Master *master = &atoms->decomposition->master;
+static wdro_status search_at_lambda(Atoms *atoms, double lambda) {
+    Decomposition *decomposition = atoms->decomposition;
     const Stop *stop = &atoms->instance->stop;
-    OracleRequest request = {.proof = true,
+    OracleRequest request = {.point = atoms->point,
+                             .sink = &decomposition->master.pool,
+                             .effort = EFFORT_GLOBAL,
                              .final = true,
                              .gap_tolerance = atoms->gap_tolerance / 16,
                              .stop = stop,
                              .abandon = stop};
-    master->trial.point[master->model->first] = lambda;
-    wdro_fill(master->theta_count, WDRO_INFINITY, master->trial.theta); /* no cuts are wanted */
-    return wdro_should_stop(stop) ? WDRO_LIMIT
-                                  : wdro_judge_trial(atoms->decomposition, &request, true).status;
+    return wdro_should_stop(stop)
+               ? WDRO_LIMIT
+               : wdro_search_moved_samples(&decomposition->moved, &request, lambda).status;
 }
 
-/* Places responses that fit the budget as the first N atoms, and, if `*two_sets`, ones that exceed
- * it as the next N. Their prices are so close that mixing them loses no more than the allowance. */
-static wdro_status bracket_price(Atoms *atoms, double lambda, double *spent, bool *two_sets) {
+/* Places moves that fit the budget as the first N atoms, and, if `*two_sets`, ones that exceed
+ * it as the next N. Their lambdas are so close that mixing them loses no more than the tolerance.
+ */
+static wdro_status bracket_lambda(Atoms *atoms, double lambda, double *spent, bool *two_sets) {
     double budget = atoms->instance->ambiguity.budget;
-    double floor_price = atoms->decomposition->moved.least_price;
+    double least_lambda = atoms->decomposition->moved.least_lambda;
     double low = -1;
     double high = WDRO_INFINITY;
     double step = atoms->gap_tolerance / budget;
     lambda += step;
-    for (int attempt = 0; attempt < WORST_MAX_PRICES; attempt++, step *= 8) {
-        wdro_status status = respond_to_price(atoms, lambda);
+    for (int attempt = 0; attempt < WORST_MAX_LAMBDAS; attempt++, step *= 8) {
+        wdro_status status = search_at_lambda(atoms, lambda);
         if (status != WDRO_OPTIMAL) {
             return status;
         }
-        if (place_responses(atoms, lambda, WDRO_NONE) <= budget) {
+        if (place_moves(atoms, lambda, WDRO_NONE) <= budget) {
             high = lambda;
-            *spent = place_responses(atoms, lambda, 0);
+            *spent = place_moves(atoms, lambda, 0);
         } else {
             low = lambda;
-            place_responses(atoms, lambda, atoms->instance->samples.count);
+            place_moves(atoms, lambda, atoms->instance->samples.count);
         }
         *two_sets = low >= 0;
-        double width = high - wdro_max(low, floor_price);
-        if (width * (budget - *spent) <= 2 * atoms->gap_tolerance || width <= 1e-14 * lambda) {
+        double width = high - wdro_max(low, least_lambda);
+        if (width * (budget - *spent) <= 2 * atoms->gap_tolerance ||
+            width <= SUM_ROUNDING * lambda) {
             return WDRO_OPTIMAL;
         }
         lambda = isinf(high) ? low + step
                  : *two_sets ? (low + high) / 2
-                             : wdro_max(high - step, floor_price + width / 16);
+                             : wdro_max(high - step, least_lambda + width / 16);
     }
     return WDRO_NUMERICAL_TROUBLE;
 }
@@ -98,9 +102,9 @@ static void append_atom(Atoms *atoms, const double *values, int from, double mas
     worst->sources[worst->count++] = worst->sources[from];
 }
 
-/* Turns the placed responses into a distribution, with `left` of the budget going into switches to
+/* Turns the placed moves into a distribution, with `left` of the budget going into switches to
  * the second set. At most one sample is split. */
-static void mix_responses(Atoms *atoms, double left) {
+static void mix_moves(Atoms *atoms, double left) {
     wdro_distribution *worst = atoms->worst;
     const SampleSet *samples = &atoms->instance->samples;
     int count = worst->count = samples->count;
@@ -117,51 +121,51 @@ static void mix_responses(Atoms *atoms, double left) {
     }
 }
 
-/* Sends mass from atom a along separator->move, as far as `left` of the budget takes it. */
+/* Sends mass from atom a along function->move, as far as `left` of the budget takes it. */
 static void send_mass(Atoms *atoms, int a, double mass, double left) {
     if (mass < atoms->worst->weights[a]) {
         append_atom(atoms, atom_at(atoms, a), a, mass);
         a = atoms->worst->count - 1;
     }
-    wdro_apply_move(&atoms->instance->ambiguity, left / mass, atoms->decomposition->separator.move,
+    wdro_apply_move(&atoms->instance->ambiguity, left / mass, atoms->decomposition->function.move,
                     atom_at(atoms, a));
 }
 
-static double aim_endless_move(Atoms *atoms, const double *dual) {
-    Separator *separator = &atoms->decomposition->separator;
+static double steepest_recession_slope(Atoms *atoms, const double *dual) {
+    DualFunction *function = &atoms->decomposition->function;
     return wdro_steepest_recession_direction(&atoms->instance->ambiguity,
-                                             wdro_slope_in_move(separator, dual), separator->move);
+                                             wdro_slope_in_move(function, dual), function->move);
 }
 
 /* Mass that leaves an atom along the steepest vertex's move gains that slope for each unit of the
  * budget, less the amount by which the vertex falls short of the optimum at the atom. */
-static wdro_status spend_on_endless_move(Atoms *atoms, const double *steepest, double left) {
-    Separator *separator = &atoms->decomposition->separator;
-    RecourseWorker *worker = separator->recourse->workers;
+static wdro_status spend_on_recession(Atoms *atoms, const double *steepest, double left) {
+    DualFunction *function = &atoms->decomposition->function;
+    RecourseWorker *worker = function->recourse->workers;
     int d = atoms->instance->model.parameters;
-    double slope = aim_endless_move(atoms, steepest);
+    double slope = steepest_recession_slope(atoms, steepest);
     double least_shortfall = WDRO_INFINITY;
     int chosen = 0;
     for (int a = 0; a < atoms->worst->count && slope > 0 && least_shortfall > 0; a++) {
         wdro_copy(d, atom_at(atoms, a), worker->sample);
         worker->sample[d] = 1;
         wdro_status status =
-            wdro_solve_leniently(separator->recourse, worker, &atoms->instance->stop);
+            wdro_solve_leniently(function->recourse, worker, &atoms->instance->stop);
         if (status != WDRO_OPTIMAL) {
             return status == WDRO_LIMIT ? status : WDRO_NUMERICAL_TROUBLE;
         }
-        if (aim_endless_move(atoms, worker->dual) >= slope * (1 - 1e-12)) {
+        if (steepest_recession_slope(atoms, worker->dual) >= slope * (1 - LP_ROUNDING)) {
             send_mass(atoms, a, atoms->worst->weights[a], left);
             return WDRO_OPTIMAL;
         }
-        double shortfall = worker->value - wdro_dual_value(separator, steepest, worker->sample);
-        shortfall = shortfall > 1e-12 * (1 + fabs(worker->value)) ? shortfall : 0;
+        double shortfall = worker->value - wdro_dual_value(function, steepest, worker->sample);
+        shortfall = shortfall > LP_ROUNDING * (1 + fabs(worker->value)) ? shortfall : 0;
         chosen = shortfall < least_shortfall ? a : chosen;
         least_shortfall = wdro_min(shortfall, least_shortfall);
     }
     if (slope > 0) {
         atoms->worst->attained = least_shortfall == 0;
-        aim_endless_move(atoms, steepest);
+        steepest_recession_slope(atoms, steepest);
         double mass = atoms->worst->weights[chosen];
         send_mass(atoms, chosen,
                   mass * least_shortfall <= atoms->gap_tolerance
@@ -173,7 +177,7 @@ static wdro_status spend_on_endless_move(Atoms *atoms, const double *steepest, d
 }
 
 static const double *steepest_known_vertex(Decomposition *decomposition) {
-    if (wdro_uses_lipschitz(&decomposition->instance->ambiguity)) {
+    if (wdro_is_lipschitz_penalty(&decomposition->instance->ambiguity)) {
         return wdro_pool_vertex(&decomposition->lipschitz,
                                 wdro_steepest_vertex(&decomposition->lipschitz));
     }
@@ -188,24 +192,25 @@ wdro_status wdro_decomposition_worst_case(Decomposition *decomposition, const So
     const Instance *instance = decomposition->instance;
     const Ambiguity *ambiguity = &instance->ambiguity;
     /* An objective near 0 still has terms near 1, which keeps the far atom within reason. */
-    Atoms atoms = {decomposition, instance, worst,
-                   0.2 * wdro_allowed_gap(instance, wdro_max(fabs(solution->upper), 1e-3))};
+    Atoms atoms = {decomposition, instance, solution->point, worst,
+                   0.2 *
+                       wdro_allowed_gap(instance, wdro_max(fabs(solution->upper), 1 / FAR_BOUND))};
     double spent = 0;
     bool two_sets = false;
     wdro_status status = WDRO_OPTIMAL;
     worst->attained = true;
-    if (wdro_uses_moved_samples(ambiguity) && ambiguity->budget > 0) {
-        status = bracket_price(&atoms, solution->point[instance->model.first], &spent, &two_sets);
+    if (wdro_uses_moved_samples(ambiguity) && wdro_has_lambda(ambiguity)) {
+        status = bracket_lambda(&atoms, solution->point[wdro_lambda_index(&instance->model)],
+                                &spent, &two_sets);
     } else {
-        place_responses(&atoms, 0, 0);
+        place_moves(&atoms, 0, 0);
     }
     if (status != WDRO_OPTIMAL) {
         return status;
     }
     double left = ambiguity->budget - spent;
-    mix_responses(&atoms, two_sets ? left : 0);
+    mix_moves(&atoms, two_sets ? left : 0);
     const double *steepest =
-        ambiguity->order == ORDER_ONE ? steepest_known_vertex(decomposition) : NULL;
-    return steepest && !two_sets && left > 0 ? spend_on_endless_move(&atoms, steepest, left)
-                                             : status;
+        wdro_has_linear_transport(ambiguity) ? steepest_known_vertex(decomposition) : NULL;
+    return steepest && !two_sets && left > 0 ? spend_on_recession(&atoms, steepest, left) : status;
 }

@@ -6,11 +6,13 @@
 #define WDRO_ROBUST_ORACLES_LIPSCHITZ_H
 
 #include "base/random.h"
-#include "robust/recourse/dual_polyhedron.h"
+#include "robust/oracles/separation.h"
 
 typedef struct {
-    DualPolyhedron *duals;
-    int theta; /* the master's */
+    Separation *separation;
+    DualFunction *function;
+    CutSink *sink; /* of the call that is running */
+    int theta;     /* the master's */
     int capacity, count;
     double *vertices; /* [capacity + 1] duals; the last is scratch */
     double *norms;    /* [capacity] |C p| at the current decision */
@@ -19,19 +21,19 @@ typedef struct {
     Random random;
 } Lipschitz;
 
-void wdro_lipschitz_carve(Lipschitz *lipschitz, Arena *arena, DualPolyhedron *duals);
+void wdro_lipschitz_carve(Lipschitz *lipschitz, Arena *arena, Separation *separation);
 void wdro_lipschitz_reset(Lipschitz *lipschitz, int theta);
 
 static inline double *wdro_pool_vertex(const Lipschitz *lipschitz, int slot) {
-    int rows = lipschitz->duals->separator->instance->model.rows;
+    int rows = lipschitz->function->instance->model.rows;
     return lipschitz->vertices + wdro_at(slot, rows + 1);
 }
 
-/* Searches P at the trial point, and adds the tangents that cut it off most. */
+/* Searches P at the point, and adds the tangents that cut it off most. */
 OracleResult wdro_separate_lipschitz(Lipschitz *lipschitz, const OracleRequest *request);
 
 /* Marks the vertices whose cuts had multipliers in the master's last solve. */
-void wdro_mark_binding(Lipschitz *lipschitz, const Master *master);
+void wdro_mark_binding(Lipschitz *lipschitz, const CutSink *sink);
 
 /* The known vertex with the largest norm at the recourse's current decision, or WDRO_NONE. */
 int wdro_steepest_vertex(Lipschitz *lipschitz);

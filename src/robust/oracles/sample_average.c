@@ -11,12 +11,14 @@
 
 enum { AVERAGE_POLL_INTERVAL = 64, AVERAGE_PARALLEL_WORK = 20000 };
 
-void wdro_sample_average_carve(SampleAverage *average, Arena *arena, Separator *separator,
+void wdro_sample_average_carve(SampleAverage *average, Arena *arena, FeasibilityCuts *feasibility,
                                int max_thetas) {
-    const Instance *instance = separator->instance;
-    *average = (SampleAverage){.separator = separator, .max_thetas = max_thetas};
+    DualFunction *function = feasibility->function;
+    const Instance *instance = function->instance;
+    *average =
+        (SampleAverage){.function = function, .feasibility = feasibility, .max_thetas = max_thetas};
     wdro_pattern_carve(&average->pattern, arena, instance);
-    wdro_sample_bases_carve(&average->bases, arena, instance, separator->recourse);
+    wdro_sample_bases_carve(&average->bases, arena, instance, function->recourse);
     average->cuts =
         WDRO_TAKE(arena, double, wdro_at(max_thetas, wdro_point_size(&instance->model)));
     average->outcomes = WDRO_TAKE(arena, ClusterOutcome, max_thetas);
@@ -24,30 +26,30 @@ void wdro_sample_average_carve(SampleAverage *average, Arena *arena, Separator *
 }
 
 void wdro_sample_average_reset(SampleAverage *average) {
-    const Separator *separator = average->separator;
-    const Recourse *recourse = separator->recourse;
+    const DualFunction *function = average->function;
+    const Recourse *recourse = function->recourse;
     int pieces = recourse->simple_count - 1 + recourse->component_count;
     average->blocks = wdro_max_int(wdro_min_int(pieces, average->max_thetas), 1);
     average->clusters =
-        wdro_min_int(average->max_thetas / average->blocks, separator->instance->samples.count);
-    wdro_pattern_load(&average->pattern, recourse->model, separator->sample);
+        wdro_min_int(average->max_thetas / average->blocks, function->instance->samples.count);
+    wdro_pattern_load(&average->pattern, recourse->model, function->sample);
     wdro_sample_bases_reset(&average->bases);
 }
 
 static double *theta_cut(const SampleAverage *average, int cluster, int block) {
-    int size = wdro_point_size(&average->separator->instance->model);
+    int size = wdro_point_size(&average->function->instance->model);
     return average->cuts + wdro_at(cluster * average->blocks + block, size);
 }
 
 static int first_of_cluster(const SampleAverage *average, int cluster) {
-    int samples = average->separator->instance->samples.count;
+    int samples = average->function->instance->samples.count;
     return wdro_cluster_start(cluster, average->clusters, samples);
 }
 
 /* The general LP's components, and then the simple rows, take the blocks in turn. */
 static void add_simple_rows(const SampleAverage *average, int cluster, double *moment) {
-    const Recourse *recourse = average->separator->recourse;
-    const SampleSet *samples = &average->separator->instance->samples;
+    const Recourse *recourse = average->function->recourse;
+    const SampleSet *samples = &average->function->instance->samples;
     for (int s = 0; s < recourse->simple_count; s++) {
         const SimpleRow *row = &recourse->simple[s];
         if (row->low < row->high) {
@@ -61,13 +63,13 @@ static void add_simple_rows(const SampleAverage *average, int cluster, double *m
         int block = (s + recourse->component_count) % average->blocks;
         double *cut = theta_cut(average, cluster, block);
         wdro_add_rhs(recourse->model, row->row, 1, moment, cut);
-        cut[recourse->model->first + 1] += row->offset * moment[samples->parameters];
+        cut[wdro_constant_index(recourse->model)] += row->offset * moment[samples->parameters];
     }
 }
 
 /* The cut that a row of the general LP goes to; its columns count on from its rows. */
 static double *general_cut(const SampleAverage *average, int cluster, int member) {
-    const Recourse *recourse = average->separator->recourse;
+    const Recourse *recourse = average->function->recourse;
     return theta_cut(average, cluster,
                      recourse->component_count > 1 ? recourse->components[member] % average->blocks
                                                    : 0);
@@ -76,9 +78,9 @@ static double *general_cut(const SampleAverage *average, int cluster, int member
 /* The offset is the optimal value less p'g, component by component. */
 static void add_general_sample(const SampleAverage *average, int cluster,
                                const RecourseWorker *worker, double weight) {
-    const Recourse *recourse = average->separator->recourse;
+    const Recourse *recourse = average->function->recourse;
     const wdro_lp_problem *general = &recourse->general;
-    int constant = recourse->model->first + 1;
+    int constant = wdro_constant_index(recourse->model);
     for (int r = 0; r < general->rows; r++) {
         double dual = weight * worker->dual[recourse->general_rows[r]];
         if (dual != 0) {
@@ -100,8 +102,8 @@ static void add_general_sample(const SampleAverage *average, int cluster,
 
 /* Solves the cluster's samples that bunching has not served, until one has no optimum. */
 static void add_solved_samples(SampleAverage *average, int cluster, int worker, const Stop *stop) {
-    const Recourse *recourse = average->separator->recourse;
-    const double *weights = average->separator->instance->samples.weights;
+    const Recourse *recourse = average->function->recourse;
+    const double *weights = average->function->instance->samples.weights;
     int end = first_of_cluster(average, cluster + 1);
     for (int i = first_of_cluster(average, cluster), solves = 0; i < end; i++) {
         if (wdro_uses_bunching(&average->bases) && !average->missed[i]) {
@@ -120,7 +122,7 @@ static void add_solved_samples(SampleAverage *average, int cluster, int worker, 
 
 /* All that can be done for one cluster while other threads do other clusters. */
 static void add_cluster(SampleAverage *average, int cluster, int worker, const Stop *stop) {
-    const Recourse *recourse = average->separator->recourse;
+    const Recourse *recourse = average->function->recourse;
     double *cuts = theta_cut(average, cluster, 0);
     average->outcomes[cluster] = (ClusterOutcome){WDRO_OPTIMAL, WDRO_NONE};
     wdro_fill(average->blocks * wdro_point_size(recourse->model), 0, cuts);
@@ -135,8 +137,8 @@ static void add_cluster(SampleAverage *average, int cluster, int worker, const S
 
 static void add_all_clusters(SampleAverage *average, const Stop *stop) {
 #ifdef _OPENMP
-    const Instance *instance = average->separator->instance;
-    const Recourse *recourse = average->separator->recourse;
+    const Instance *instance = average->function->instance;
+    const Recourse *recourse = average->function->recourse;
     double work = (double)instance->samples.count *
                   (recourse->simple_count + 10 * recourse->general.entry_count);
     if (recourse->worker_count > 1 && work > AVERAGE_PARALLEL_WORK) {
@@ -154,59 +156,64 @@ static void add_all_clusters(SampleAverage *average, const Stop *stop) {
     }
 }
 
-/* Adds the cluster's cuts. Optimal with a failed cluster: its sample is infeasible by too little to
- * be cut off. */
-static wdro_status submit_cluster(SampleAverage *average, int cluster, const Stop *stop) {
-    Separator *separator = average->separator;
+/* Adds the cluster's cuts, and their value. Optimal with a failed cluster: its sample is infeasible
+ * by too little to be cut off. */
+static wdro_status submit_cluster(SampleAverage *average, int cluster, const OracleRequest *request,
+                                  double *value) {
+    const Stop *stop = request->abandon;
+    int size = wdro_point_size(&average->function->instance->model);
+    DualFunction *function = average->function;
     const ClusterOutcome *outcome = &average->outcomes[cluster];
     /* Bunching's misses change its bases, so they come in order. */
     if (wdro_uses_bunching(&average->bases)) {
         add_solved_samples(average, cluster, 0, stop);
     }
-    int unfinished = outcome->status == WDRO_OPTIMAL ? 0 : separator->recourse->component_count;
+    int unfinished = outcome->status == WDRO_OPTIMAL ? 0 : function->recourse->component_count;
     for (int block = unfinished; block < average->blocks; block++) {
         double *cut = theta_cut(average, cluster, block);
-        CutOrigin origin = {cluster * average->blocks + block, WDRO_NONE, WDRO_NONE};
-        wdro_scale(wdro_point_size(&separator->instance->model), average->clusters, cut);
-        wdro_master_add_cut(separator->master, cut, origin);
+        *value += wdro_dot(size, cut, request->point);
+        wdro_scale(size, average->clusters, cut);
+        wdro_add_optimality_cut(request->sink, cut, cluster * average->blocks + block, WDRO_NONE);
     }
     if (outcome->status != WDRO_INFEASIBLE) {
         return outcome->status;
     }
     wdro_status status = wdro_solve_sample(&average->bases, 0, outcome->sample, stop);
     if (status == WDRO_INFEASIBLE &&
-        !wdro_cut_by_ray(separator, separator->recourse->workers->dual)) {
+        !wdro_cut_by_ray(average->feasibility, function->recourse->workers->dual)) {
         return WDRO_OPTIMAL;
     }
     return status;
 }
 
-OracleResult wdro_separate_sample_average(SampleAverage *average, const Stop *stop) {
-    Recourse *recourse = average->separator->recourse;
-    for (; recourse->tolerance <= 2 * RECOURSE_LOOSEST_TOLERANCE; recourse->tolerance *= 10) {
+OracleResult wdro_separate_sample_average(SampleAverage *average, const OracleRequest *request) {
+    const Stop *stop = request->abandon;
+    Recourse *recourse = average->function->recourse;
+    for (; recourse->tolerance <= 2 * DECISION_TOLERANCE; recourse->tolerance *= 10) {
         if (recourse->component_count > 0) {
             wdro_sample_bases_begin(&average->bases, stop);
         }
         add_all_clusters(average, stop);
-        OracleResult result = {WDRO_OPTIMAL, 0, true};
+        OracleResult result = {.status = WDRO_OPTIMAL, .exact = true};
         bool solved = true;
         for (int cluster = 0; cluster < average->clusters; cluster++) {
-            wdro_status status = submit_cluster(average, cluster, stop);
-            if (status != WDRO_OPTIMAL && status != WDRO_INFEASIBLE) {
-                return (OracleResult){status, WDRO_INFINITY, false};
+            wdro_status status = submit_cluster(average, cluster, request, &result.value);
+            if (!wdro_has_separated(status)) {
+                return wdro_oracle_status(status);
             }
             result.status = status == WDRO_INFEASIBLE ? status : result.status;
             solved = solved && average->outcomes[cluster].status == WDRO_OPTIMAL;
         }
         if (solved || result.status == WDRO_INFEASIBLE) {
+            result.bound = result.value;
             return result;
         }
     }
-    return (OracleResult){WDRO_NUMERICAL_TROUBLE, WDRO_INFINITY, false};
+    return wdro_oracle_status(WDRO_NUMERICAL_TROUBLE);
 }
 
 static uint32_t general_hash(SampleAverage *average, int i) {
-    const Recourse *recourse = average->separator->recourse;
+    const Recourse *recourse = average->function->recourse;
     uint32_t hash = 0;
     wdro_solve_sample(&average->bases, 0, i, NULL);
     for (int r = 0; r < recourse->general.rows; r++) {
@@ -217,8 +224,8 @@ static uint32_t general_hash(SampleAverage *average, int i) {
 }
 
 void wdro_hash_sample_duals(SampleAverage *average, DualHashSet *set) {
-    const Recourse *recourse = average->separator->recourse;
-    const SampleSet *samples = &average->separator->instance->samples;
+    const Recourse *recourse = average->function->recourse;
+    const SampleSet *samples = &average->function->instance->samples;
     for (int from = 0; from < samples->count; from += SIMPLE_CHUNK) {
         int count = wdro_min_int(SIMPLE_CHUNK, samples->count - from);
         uint32_t hashes[SIMPLE_CHUNK] = {0};

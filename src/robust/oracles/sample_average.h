@@ -1,7 +1,7 @@
 /* Cuts on the samples' mean second-stage cost, sum_i w_i [ g_m + Q ](x, xi_i).
  *
  * The sum is split by clusters of samples and by blocks of rows, and each piece is one of the
- * master's levels. More pieces mean fewer iterations and a larger master; their number depends on
+ * master's thetas. More pieces mean fewer iterations and a larger master; their number depends on
  * the dimension of x and not on the number of samples. */
 #ifndef WDRO_ROBUST_ORACLES_SAMPLE_AVERAGE_H
 #define WDRO_ROBUST_ORACLES_SAMPLE_AVERAGE_H
@@ -17,8 +17,9 @@ typedef struct {
 } ClusterOutcome;
 
 typedef struct {
-    Separator *separator;
-    int max_thetas, clusters, blocks; /* level = group * bands + band */
+    DualFunction *function;
+    FeasibilityCuts *feasibility;
+    int max_thetas, clusters, blocks; /* theta = cluster * blocks + block */
     RowPattern pattern;
     SampleBases bases;
     double *cuts;             /* [max_thetas] cuts */
@@ -31,14 +32,14 @@ static inline int wdro_cluster_start(int cluster, int clusters, int samples) {
     return (int)((int64_t)cluster * samples / clusters);
 }
 
-void wdro_sample_average_carve(SampleAverage *average, Arena *arena, Separator *separator,
+void wdro_sample_average_carve(SampleAverage *average, Arena *arena, FeasibilityCuts *feasibility,
                                int max_thetas);
 
-/* Call it whenever the recourse has been loaded. Each level then costs 1 / groups. */
+/* Call it whenever the recourse has been loaded. Each theta then costs 1 / clusters. */
 void wdro_sample_average_reset(SampleAverage *average);
 
-/* Solves every sample at the trial point, and adds the cuts. */
-OracleResult wdro_separate_sample_average(SampleAverage *average, const Stop *stop);
+/* Solves every sample at the point, and adds the cuts. */
+OracleResult wdro_separate_sample_average(SampleAverage *average, const OracleRequest *request);
 
 /* Adds each sample's optimal dual at the current decision. */
 void wdro_hash_sample_duals(SampleAverage *average, DualHashSet *set);

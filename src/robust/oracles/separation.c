@@ -1,34 +1,41 @@
-/* One search of P by the norm maximizer. A ray that it finds either cuts the trial point off, or is
+/* One search of P by the norm maximizer. A ray that it finds either cuts the point off, or is
  * rounding; then the search goes on without it. */
-#include "robust/recourse/dual_polyhedron.h"
+#include "robust/oracles/separation.h"
 
 enum { SEARCH_MAX_ATTEMPTS = 24 };
 
-/* Lowers the slope along set->ray of the linear function with entries `stride` apart. */
-static void tilt_along_ray(const DualPolyhedron *set, double fall, double *entries, int stride) {
-    int m = set->separator->instance->model.rows;
-    double factor = fall / wdro_dot(m, set->ray, set->ray);
+void wdro_separation_carve(Separation *separation, Arena *arena, FeasibilityCuts *feasibility) {
+    *separation = (Separation){.feasibility = feasibility};
+    wdro_dual_polyhedron_carve(&separation->set, arena, feasibility->function);
+    separation->ray = WDRO_TAKE(arena, double, feasibility->function->instance->model.rows + 1);
+}
+
+/* Lowers the slope along the ray of the linear function with entries `stride` apart. */
+static void tilt_along_ray(const Separation *separation, double fall, double *entries, int stride) {
+    int m = separation->set.function->instance->model.rows;
+    double factor = fall / wdro_dot(m, separation->ray, separation->ray);
     for (int r = 0; r < m; r++) {
         double *entry = entries + wdro_at(r, stride);
-        double tilted = *entry - factor * set->ray[r];
-        *entry = fabs(tilted) > 1e-12 * fabs(*entry) ? tilted : 0;
+        double tilted = *entry - factor * separation->ray[r];
+        *entry = fabs(tilted) > LP_ROUNDING * fabs(*entry) ? tilted : 0;
     }
 }
 
-/* The ray rises by no more than the feasibility tolerance, so it should count as level. This tilts
+/* The ray rises by no more than the feasibility tolerance, so it should count as flat. This tilts
  * the objective by that much. The margin is left out where the ray may be half of a line. */
-static void flatten_ray(DualPolyhedron *set, const NormObjective *objective, double margin) {
-    Separator *separator = set->separator;
-    int d = separator->instance->model.parameters;
+static void flatten_ray(Separation *separation, const NormObjective *objective, double margin) {
+    DualPolyhedron *set = &separation->set;
+    const Instance *instance = set->function->instance;
+    int d = instance->model.parameters;
     bool gains = false;
     for (int k = 0; k < d; k++) {
         double slope = 0;
-        for (int r = 0; r < separator->instance->model.rows; r++) {
-            slope += set->map[wdro_at(r, d) + (size_t)k] * set->ray[r];
+        for (int r = 0; r < instance->model.rows; r++) {
+            slope += set->map[wdro_at(r, d) + (size_t)k] * separation->ray[r];
         }
-        if (fabs(slope) <= separator->master->feasibility_tolerance ||
-            wdro_is_recession_direction(&separator->instance->ambiguity, k, slope > 0 ? 1 : -1)) {
-            tilt_along_ray(set, slope, set->map + k, d);
+        if (fabs(slope) <= wdro_ray_tolerance(separation->feasibility->sink) ||
+            wdro_is_recession_direction(&instance->ambiguity, k, slope > 0 ? 1 : -1)) {
+            tilt_along_ray(separation, slope, set->map + k, d);
         } else {
             gains = objective->kind == GAIN_BOX || objective->weight > 0;
         }
@@ -36,8 +43,9 @@ static void flatten_ray(DualPolyhedron *set, const NormObjective *objective, dou
     wdro_normmax_set_map(set->search, set->map);
     if (objective->linear) {
         double rise = wdro_max(wdro_dot(set->polyhedron.columns, set->linear, set->point), 0);
-        tilt_along_ray(set, gains ? wdro_max(rise, separator->excess) + margin : rise, set->linear,
-                       1);
+        tilt_along_ray(separation,
+                       gains ? wdro_max(rise, separation->feasibility->excess) + margin : rise,
+                       set->linear, 1);
     }
 }
 
@@ -53,9 +61,10 @@ static NormOutcome run_search(DualPolyhedron *set, SearchKind kind, const NormOb
     }
 }
 
-NormOutcome wdro_search_duals(DualPolyhedron *set, SearchKind kind, NormObjective objective,
+NormOutcome wdro_search_duals(Separation *separation, SearchKind kind, NormObjective objective,
                               const ProofLimits *limits, double *dual) {
-    int m = set->separator->instance->model.rows;
+    DualPolyhedron *set = &separation->set;
+    int m = set->function->instance->model.rows;
     for (int attempt = 0; attempt < SEARCH_MAX_ATTEMPTS; attempt++) {
         wdro_fill(set->polyhedron.columns, 0, set->point);
         wdro_copy(m + 1, dual, set->point);
@@ -72,12 +81,12 @@ NormOutcome wdro_search_duals(DualPolyhedron *set, SearchKind kind, NormObjectiv
             break;
         }
         wdro_scale(set->polyhedron.columns, 1 / largest, set->point);
-        wdro_copy(m, set->point, set->ray);
-        set->ray[m] = 0;
-        if (wdro_cut_by_ray(set->separator, set->ray)) {
+        wdro_copy(m, set->point, separation->ray);
+        separation->ray[m] = 0;
+        if (wdro_cut_by_ray(separation->feasibility, separation->ray)) {
             return outcome;
         }
-        flatten_ray(set, &objective, ldexp(1e-13, attempt));
+        flatten_ray(separation, &objective, ldexp(ZERO_TOLERANCE, attempt));
     }
     return (NormOutcome){NORMMAX_TROUBLE, -WDRO_INFINITY, WDRO_INFINITY};
 }

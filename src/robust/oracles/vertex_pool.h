@@ -1,29 +1,30 @@
 /* Vertices of P that a local search has been seen to miss, kept as starts for all samples.
  *
- * A sample's own vertex leads the ascent to one local maximum. Without this memory, the same rival
- * would have to be found by a proof again each time that it takes the lead. */
+ * A sample's own vertex leads the ascent to one local maximum. Without this memory, the same vertex
+ * would have to be found by a global search again each time that it takes the lead. */
 #ifndef WDRO_ROBUST_ORACLES_VERTEX_POOL_H
 #define WDRO_ROBUST_ORACLES_VERTEX_POOL_H
 
-#include "robust/oracles/feasibility_cuts.h"
+#include "robust/recourse/dual_function.h"
 
 typedef struct {
-    Separator *separator;
+    DualFunction *function;
     int capacity, count;
+    double lambda;
     uint32_t clock;
     double *vertices; /* [capacity] duals */
     double *values;   /* [capacity + 1] samples: a value is its product with the sample */
     uint32_t *hashes, *last_used; /* [capacity] */
 } VertexPool;
 
-void wdro_vertex_pool_carve(VertexPool *pool, Arena *arena, Separator *separator, int capacity);
+void wdro_vertex_pool_carve(VertexPool *pool, Arena *arena, DualFunction *function, int capacity);
 
 /* Call it whenever the trial point has changed. */
-void wdro_vertex_pool_set_decision(VertexPool *pool);
+void wdro_vertex_pool_set_decision(VertexPool *pool, double lambda);
 
 void wdro_vertex_pool_add(VertexPool *pool, const double *vertex);
 
-/* If a rival pays more at this sample than the vertex does, the two change places. */
+/* If a pooled vertex pays more at this sample than this one does, the two change places. */
 void wdro_take_best_vertex(VertexPool *pool, const double *sample, double *vertex);
 
 #endif

@@ -5,14 +5,16 @@
 
 /* A norm with numerator n takes up to 2 log2(n) cones for each parameter. */
 enum { EXPONENT_MAX_NUMERATOR = 1024 };
+/* Fractions this close are the same one. */
+#define EXPONENT_ROUNDING 1e-15
 
 Exponent wdro_round_exponent(double exponent) {
     Exponent best = {1, 0};
     double best_error = 1 / exponent; /* norms are close when their reciprocal exponents are */
-    for (int n = 1; n <= EXPONENT_MAX_NUMERATOR && best_error > 1e-15; n++) {
+    for (int n = 1; n <= EXPONENT_MAX_NUMERATOR && best_error > EXPONENT_ROUNDING; n++) {
         int denominator = (int)floor(n / exponent + 0.5);
         double error = fabs((double)denominator / n - 1 / exponent);
-        if (error < best_error - 1e-15) {
+        if (error < best_error - EXPONENT_ROUNDING) {
             best = (Exponent){n, denominator};
             best_error = error;
         }
@@ -24,19 +26,9 @@ double wdro_exponent_value(Exponent exponent) {
     return exponent.denominator ? (double)exponent.numerator / exponent.denominator : WDRO_INFINITY;
 }
 
-static int first_bounded_parameter(const wdro_problem *problem) {
-    for (int k = 0; k < problem->parameters; k++) {
-        Interval support = wdro_support_interval(problem, k);
-        if (isfinite(support.lower) || isfinite(support.upper)) {
-            return k;
-        }
-    }
-    return WDRO_NONE;
-}
-
 Ambiguity wdro_ambiguity_kind(const wdro_problem *problem, const wdro_settings *settings) {
     Ambiguity kind = {.problem = problem, .order = ORDER_INFINITY, .budget = 1};
-    kind.bounded = first_bounded_parameter(problem) != WDRO_NONE;
+    kind.bounded = wdro_first_bounded_parameter(problem) != WDRO_NONE;
     /* A static policy's cost is linear in xi, so every order moves the mean by the radius. */
     kind.static_policy = settings->method != WDRO_METHOD_WASSERSTEIN;
     if (!kind.static_policy && isfinite(settings->order)) {
@@ -101,7 +93,7 @@ wdro_error wdro_check_ambiguity(const wdro_problem *problem, const Dimensions *d
         found.other_term = dimensions->uncertain_row_term;
     } else if (robust && kind.bounded) {
         found.message = support_obstacle(&kind, uncertain_rows);
-        found.parameter = first_bounded_parameter(problem);
+        found.parameter = wdro_first_bounded_parameter(problem);
     }
     return found.message ? wdro_fail_with(fault, WDRO_ERROR_UNSUPPORTED, found) : WDRO_OK;
 }
@@ -123,11 +115,11 @@ double wdro_typical_slope(const Ambiguity *ambiguity, const TwoStageLp *model) {
     return slope > 0 ? slope : 1;
 }
 
-void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings,
+void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings, double radius,
                         const TwoStageLp *model, const SampleSet *samples) {
     int d = model->parameters;
     Ambiguity kind = wdro_ambiguity_kind(ambiguity->problem, settings);
-    bool movable = settings->radius > 0 && d > 0;
+    bool movable = radius > 0 && d > 0;
     ambiguity->order = movable ? kind.order : RADIUS_ZERO;
     ambiguity->bounded = movable && kind.bounded;
     for (int k = 0; k < d; k++) {
@@ -138,20 +130,47 @@ void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings,
     }
     /* Order 1 takes a step that gives slopes near 1 at every radius, so its cuts can be kept. */
     bool order_one = ambiguity->order == ORDER_ONE;
-    double length = order_one ? 1 / wdro_typical_slope(ambiguity, model) : settings->radius;
+    double length = order_one ? 1 / wdro_typical_slope(ambiguity, model) : radius;
     wdro_scale(d, length, ambiguity->step);
-    ambiguity->budget = order_one ? settings->radius / length : ambiguity->order == ORDER_TWO;
+    ambiguity->budget = order_one ? radius / length : ambiguity->order == ORDER_TWO;
 }
 
-double wdro_distance_to_bound(const Ambiguity *ambiguity, int k, double value, int side) {
-    Interval support = wdro_support_interval(ambiguity->problem, k);
-    double room = side > 0 ? support.upper - value : value - support.lower;
-    return ambiguity->step[k] > 0 ? wdro_max(room, 0) / ambiguity->step[k] : 0;
+bool wdro_gain_is_curved_norm(const Ambiguity *ambiguity) {
+    double q = wdro_slope_exponent(ambiguity);
+    return ambiguity->order == ORDER_INFINITY && q > 1 && isfinite(q);
 }
 
-bool wdro_is_recession_direction(const Ambiguity *ambiguity, int k, int side) {
-    return (ambiguity->order == ORDER_ONE || ambiguity->order == ORDER_TWO) &&
-           isinf(wdro_distance_to_bound(ambiguity, k, 0, side));
+double wdro_slope_exponent(const Ambiguity *ambiguity) {
+    return wdro_exponent_value(ambiguity->dual);
+}
+
+double wdro_move_exponent(const Ambiguity *ambiguity) {
+    return wdro_dual_exponent(wdro_slope_exponent(ambiguity));
+}
+
+double wdro_transport_cost(const Ambiguity *ambiguity, double length) {
+    return ambiguity->order == ORDER_ONE   ? length
+           : ambiguity->order == ORDER_TWO ? length * length
+                                           : 0;
+}
+
+double wdro_longest_move(const Ambiguity *ambiguity, double mass) {
+    return ambiguity->order == ORDER_ONE   ? ambiguity->budget / mass
+           : ambiguity->order == ORDER_TWO ? 1 / sqrt(mass)
+                                           : ambiguity->order == ORDER_INFINITY;
+}
+
+double wdro_distance_to_bound(const Ambiguity *ambiguity, int k, double value, int sign) {
+    double step = ambiguity->step[k];
+    return step > 0 ? wdro_support_slack(ambiguity->problem, k, value, sign) / step : 0;
+}
+
+bool wdro_is_bounded(const Ambiguity *ambiguity, int k, int sign) {
+    return ambiguity->bounded && isfinite(wdro_support_slack(ambiguity->problem, k, 0, sign));
+}
+
+bool wdro_is_recession_direction(const Ambiguity *ambiguity, int k, int sign) {
+    return wdro_has_lambda(ambiguity) && isinf(wdro_distance_to_bound(ambiguity, k, 0, sign));
 }
 
 double wdro_steepest_recession_direction(const Ambiguity *ambiguity, const double *slope,
@@ -201,6 +220,15 @@ double wdro_best_move(const Ambiguity *ambiguity, const NormObjective *gain, con
     return gain->kind == GAIN_SQUARE ? length * length : 0;
 }
 
+void wdro_farthest_move(const Ambiguity *ambiguity, const double *sample, const double *slope,
+                        double *move) {
+    wdro_fill(ambiguity->problem->parameters, 0, move);
+    if (ambiguity->order == ORDER_INFINITY || ambiguity->bounded) {
+        NormObjective gain = wdro_gain_at(ambiguity, sample, 0);
+        wdro_best_move(ambiguity, &gain, slope, move);
+    }
+}
+
 void wdro_apply_move(const Ambiguity *ambiguity, double length, const double *move,
                      double *sample) {
     int d = ambiguity->problem->parameters;
@@ -210,9 +238,8 @@ void wdro_apply_move(const Ambiguity *ambiguity, double length, const double *mo
             displacement += ambiguity->root[wdro_at(l, d) + (size_t)k] * move[l];
         }
         sample[k] += length * ambiguity->step[k] * displacement;
-        if (ambiguity->bounded) {
-            Interval support = wdro_support_interval(ambiguity->problem, k);
-            sample[k] = wdro_clamp(sample[k], support.lower, support.upper);
-        }
+    }
+    if (ambiguity->bounded) {
+        wdro_project_onto_support(ambiguity->problem, sample);
     }
 }

@@ -15,6 +15,7 @@
 
 #include "normmax/normmax.h"
 #include "robust/problem/samples.h"
+#include "robust/problem/support.h"
 #include "robust/problem/two_stage.h"
 
 typedef enum { RADIUS_ZERO, ORDER_ONE, ORDER_TWO, ORDER_INFINITY } WassersteinOrder;
@@ -46,9 +47,54 @@ void wdro_ambiguity_carve(Ambiguity *ambiguity, Arena *arena, const wdro_problem
 wdro_error wdro_check_ambiguity(const wdro_problem *problem, const Dimensions *dimensions,
                                 const wdro_settings *settings, wdro_fault *fault);
 
-/* Fits the set to the radius, the samples and the model's units. */
-void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings,
+/* Fits the set to a radius, the samples and the model's units. */
+void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings, double radius,
                         const TwoStageLp *model, const SampleSet *samples);
+
+/* Whether the samples can move at all. */
+static inline bool wdro_has_radius(const Ambiguity *ambiguity) {
+    return ambiguity->order != RADIUS_ZERO;
+}
+
+/* Whether they share a budget, which lambda prices. If not, each move has its own limit. */
+static inline bool wdro_has_lambda(const Ambiguity *ambiguity) {
+    return ambiguity->order == ORDER_ONE || ambiguity->order == ORDER_TWO;
+}
+
+/* Whether transport costs the length of the move. Then lambda must cover the cost's slope in every
+ * recession direction, and a cut holds at every radius. */
+static inline bool wdro_has_linear_transport(const Ambiguity *ambiguity) {
+    return ambiguity->order == ORDER_ONE;
+}
+
+/* Whether it costs the square. Then moves grow without end as lambda falls to 0. */
+static inline bool wdro_has_quadratic_transport(const Ambiguity *ambiguity) {
+    return ambiguity->order == ORDER_TWO;
+}
+
+/* Whether the worst case is the samples' mean cost plus the budget times a Lipschitz constant. */
+static inline bool wdro_is_lipschitz_penalty(const Ambiguity *ambiguity) {
+    return ambiguity->order == ORDER_ONE && !ambiguity->bounded;
+}
+
+/* Whether the gain depends on the sample that moves, and not on the slope alone. */
+static inline bool wdro_gain_varies(const Ambiguity *ambiguity) {
+    return ambiguity->bounded;
+}
+
+/* Whether the gain is a norm that is not polyhedral. */
+bool wdro_gain_is_curved_norm(const Ambiguity *ambiguity);
+
+/* The exponents of the ground norm, which measures moves, and of its dual, which measures slopes.
+ */
+double wdro_move_exponent(const Ambiguity *ambiguity);
+double wdro_slope_exponent(const Ambiguity *ambiguity);
+
+/* What a move of this length takes of the budget, for each unit of mass; 0 without lambda. */
+double wdro_transport_cost(const Ambiguity *ambiguity, double length);
+
+/* The farthest that this much mass can move. */
+double wdro_longest_move(const Ambiguity *ambiguity, double mass);
 
 /* The fraction nearest a ground norm, as used throughout. */
 Exponent wdro_round_exponent(double exponent);
@@ -57,17 +103,17 @@ double wdro_exponent_value(Exponent exponent);
 /* The largest slope that one term has in the move: the natural size of lambda. */
 double wdro_typical_slope(const Ambiguity *ambiguity, const TwoStageLp *model);
 
-/* How far parameter k may move from `value`, up (side 1) or down (side -1); may be infinite. */
-double wdro_distance_to_bound(const Ambiguity *ambiguity, int k, double value, int side);
+/* How far parameter k may move from `value`, up (sign 1) or down (sign -1); may be infinite. */
+double wdro_distance_to_bound(const Ambiguity *ambiguity, int k, double value, int sign);
 
-/* Whether parameter k can move to that side without end, given enough of the budget. */
-bool wdro_is_recession_direction(const Ambiguity *ambiguity, int k, int side);
+/* Whether parameter k can move that way without end, given enough of the budget. */
+bool wdro_is_recession_direction(const Ambiguity *ambiguity, int k, int sign);
 
 /* At order 1: the steepest slope among the recession directions, and such a move of length 1. */
 double wdro_steepest_recession_direction(const Ambiguity *ambiguity, const double *slope,
                                          double *move);
 
-/* The gain of moving `sample` at this price, for uncertain rows. It leaves out the directions in
+/* The gain of moving `sample` at this lambda, for uncertain rows. It leaves out the directions in
  * which order 1 can move without end; lambda must cover the slope in those. It uses the scratch. */
 NormObjective wdro_gain_at(const Ambiguity *ambiguity, const double *sample, double lambda);
 
@@ -77,5 +123,13 @@ double wdro_best_move(const Ambiguity *ambiguity, const NormObjective *gain, con
 
 /* sample += the displacement of `length` times the move, kept inside the support. */
 void wdro_apply_move(const Ambiguity *ambiguity, double length, const double *move, double *sample);
+
+/* Whether the support has a bound on parameter k, on that side. */
+bool wdro_is_bounded(const Ambiguity *ambiguity, int k, int sign);
+
+/* Sets `move` to the one that raises a function with this slope most, among those that the samples
+ * can make however small their mass. It is 0 in the recession directions. */
+void wdro_farthest_move(const Ambiguity *ambiguity, const double *sample, const double *slope,
+                        double *move);
 
 #endif

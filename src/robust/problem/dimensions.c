@@ -188,3 +188,9 @@ wdro_error wdro_measure_problem(const wdro_problem *problem, Dimensions *dimensi
     count_uncertain_terms(problem, dimensions);
     return WDRO_OK;
 }
+
+bool wdro_has_uncertain_rows(const wdro_problem *problem) {
+    Dimensions dimensions;
+    return wdro_measure_problem(problem, &dimensions, NULL) == WDRO_OK &&
+           dimensions.uncertain_row_term != WDRO_NONE;
+}

@@ -1,10 +1,15 @@
-/* What a formulation is given, and what it gives back. Both are in the model's units. */
+/* A problem with its samples and settings, ready for a formulation. */
 #ifndef WDRO_ROBUST_PROBLEM_INSTANCE_H
 #define WDRO_ROBUST_PROBLEM_INSTANCE_H
 
+#include "base/features.h"
 #include "base/status.h"
 #include "base/vector.h"
 #include "robust/problem/ambiguity.h"
+
+/* How much of the optional memory a solver does without, so as to fit its buffer. Each step beyond
+ * ECONOMY_TABLES halves the tables that only save time. */
+enum { ECONOMY_NONE, ECONOMY_TABLES, ECONOMY_UTMOST = 24 };
 
 typedef struct {
     wdro_problem problem;
@@ -14,36 +19,23 @@ typedef struct {
     SampleSet samples;
     Ambiguity ambiguity;
     Stop stop;
+    int economy;
 } Instance;
 
-typedef struct {
-    wdro_status status;
-    double lower, upper; /* bounds on the optimum, or on a fixed decision's cost */
-    double objective;    /* of the decision; NAN if unknown */
-    bool decided;        /* `point` holds a decision */
-    double *point;       /* a point (two_stage.h) */
-    int iterations, extreme_points;
-    bool silent; /* the monitor is not told of these iterations */
-    wdro_cause cause;
-    int sample, parameter, variable; /* as in wdro_diagnosis */
-    bool *rows;                      /* [rows + first_rows] in the model's order */
-    double *direction;               /* [first + second] */
-} Solution;
+static inline void wdro_set_instance_radius(Instance *instance, double radius) {
+    wdro_ambiguity_fit(&instance->ambiguity, &instance->settings, radius, &instance->model,
+                       &instance->samples);
+}
 
-void wdro_solution_carve(Solution *solution, Arena *arena, const wdro_problem *problem);
-
-/* No bounds, no decision, no cause. */
-void wdro_solution_clear(Solution *solution, const TwoStageLp *model);
+/* The entries that a table gets, of those that it could use. */
+static inline int wdro_table_size(const Instance *instance, int useful) {
+    return useful >> wdro_max_int(instance->economy - ECONOMY_TABLES, 0);
+}
 
 /* The widest gap that counts as closed, at an objective value. */
 static inline double wdro_allowed_gap(const Instance *instance, double value) {
-    return isfinite(value) ? wdro_max(instance->settings.tolerance * fabs(value), 1e-13) : 0;
+    return isfinite(value) ? wdro_max(instance->settings.tolerance * fabs(value), ZERO_TOLERANCE)
+                           : 0;
 }
-
-/* The solution's bounds in the problem's own sense and units. */
-wdro_progress wdro_solution_bounds(const Solution *solution, const TwoStageLp *model);
-
-/* Tells the monitor of the solution's bounds. */
-void wdro_report_progress(const Instance *instance, const Solution *solution);
 
 #endif

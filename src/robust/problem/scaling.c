@@ -9,18 +9,18 @@
  *
  * Least squares would let one huge number, such as a penalty or a bound that stands for "none",
  * shrink all the others below the tolerances. So it only starts the fit, and then those numbers
- * lose their say by reweighting. */
+ * lose their weight by reweighting. */
 #include "robust/problem/scaling.h"
 
 #include "base/vector.h"
 #include "robust/problem/dimensions.h"
 
 enum { SCALING_MAX_SWEEPS = 40 };
-/* Uncertain coefficients are mostly perturbations, and bounds are often far from tight: both have a
- * say only where nothing else does. */
+/* Uncertain coefficients are mostly perturbations, and bounds are often far from tight: both count
+ * only where nothing else does. */
 #define SCALING_WEAK_WEIGHT 0.02
 /* A limit from here up nearly always means "none", and a constant from here down is rounding. Their
- * say is weaker still, so a problem with no others is still scaled by them. */
+ * weight is smaller still, so a problem with no others is still scaled by them. */
 #define SCALING_HUGE_LOG 29.8
 #define SCALING_TINY_LOG (-40)
 #define SCALING_SUSPECT_WEIGHT 1e-4

@@ -43,10 +43,10 @@ static void compile_bounds(TwoStageLp *model, const wdro_problem *problem,
     }
     for (int j = 0; j < model->first + model->second; j++) {
         Interval bounds = wdro_variable_interval(problem, j);
-        double reach = auxiliary == PROBLEM_RECESSION && j < model->first ? 1 : WDRO_INFINITY;
+        double box = auxiliary == PROBLEM_RECESSION && j < model->first ? 1 : WDRO_INFINITY;
         double unit = model->scaling.variable[j];
-        model->lower[j] = wdro_max(scaled_bound(bounds.lower, unit, auxiliary), -reach);
-        model->upper[j] = wdro_min(scaled_bound(bounds.upper, unit, auxiliary), reach);
+        model->lower[j] = wdro_max(scaled_bound(bounds.lower, unit, auxiliary), -box);
+        model->upper[j] = wdro_min(scaled_bound(bounds.upper, unit, auxiliary), box);
     }
 }
 
@@ -132,10 +132,10 @@ void wdro_two_stage_compile(TwoStageLp *model, const wdro_problem *problem,
         }
         int row = rhs_row_of(model, term);
         if (row != WDRO_NONE) {
-            model->rhs[model->rhs_start[row + 1]++] =
-                (Monomial){term->variable == WDRO_NONE ? model->first + 1 : term->variable,
-                           term->parameter == WDRO_NONE ? model->parameters : term->parameter,
-                           row == model->rows ? value : -value};
+            model->rhs[model->rhs_start[row + 1]++] = (Monomial){
+                term->variable == WDRO_NONE ? wdro_constant_index(model) : term->variable,
+                term->parameter == WDRO_NONE ? model->parameters : term->parameter,
+                row == model->rows ? value : -value};
         } else if (term->row == WDRO_OBJECTIVE) {
             place_objective_term(model, term, value);
         } else {
@@ -156,7 +156,7 @@ void wdro_rhs_map(const TwoStageLp *model, const double *point, double *map) {
             double term = model->rhs[t].value * point[model->rhs[t].variable];
             double sum = row[model->rhs[t].parameter] + term;
             /* What is left of a cancellation is rounding, and must not pass for a slope. */
-            row[model->rhs[t].parameter] = fabs(sum) > 1e-14 * fabs(term) ? sum : 0;
+            row[model->rhs[t].parameter] = fabs(sum) > SUM_ROUNDING * fabs(term) ? sum : 0;
         }
     }
 }
@@ -182,7 +182,8 @@ void wdro_dual_rhs(const TwoStageLp *model, const double *dual, const double *sa
  * rounding must not be multiplied by a far one either. */
 static double bound_worth(double multiplier, double lower, double upper) {
     double bound = multiplier > 0 ? lower : upper;
-    return isfinite(bound) && fabs(multiplier) > (fabs(bound) > 1e3 ? 1e-9 : 1e-13)
+    return isfinite(bound) && fabs(multiplier) >
+                                  (fabs(bound) > FAR_BOUND ? FEASIBILITY_TOLERANCE : ZERO_TOLERANCE)
                ? multiplier * bound
                : 0;
 }

@@ -3,7 +3,8 @@
  *     minimize   c'x + constant + E [ g_m(x, xi) + Q(x, xi) ]   over the first-stage rows
  *     Q(x, xi) = min { z(xi)'y :  row_lower <= W y - g(x, xi) <= row_upper,  y within its bounds }
  *
- * The right-hand side g is the paper's b(xi) - A(xi) x. It has one more entry, g_m, for the
+ * The right-hand side g is the paper's b(xi) - A(xi) x, with the technology matrix A.
+ * It has one more entry, g_m, for the
  * objective's uncertain terms that hold no y.
  *
  * Three vectors carry a last entry that makes affine maps linear:
@@ -15,6 +16,7 @@
 
 #include "robust/problem/dimensions.h"
 #include "robust/problem/scaling.h"
+#include "robust/problem/tolerances.h"
 
 /* The problem itself, or one of the two auxiliary problems that decide why it has no optimum. */
 typedef enum {
@@ -52,6 +54,14 @@ void wdro_two_stage_carve(TwoStageLp *model, Arena *arena, const wdro_problem *p
 /* Fills the model, in the units that it holds. */
 void wdro_two_stage_compile(TwoStageLp *model, const wdro_problem *problem,
                             AuxiliaryProblem auxiliary);
+
+static inline int wdro_lambda_index(const TwoStageLp *model) {
+    return model->first;
+}
+
+static inline int wdro_constant_index(const TwoStageLp *model) {
+    return model->first + 1;
+}
 
 static inline int wdro_point_size(const TwoStageLp *model) {
     return model->first + 2;

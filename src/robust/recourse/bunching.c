@@ -5,14 +5,20 @@
 #include "base/simd.h"
 
 enum { BUNCHING_MAX_BASES = 1024 };
+/* A smaller pivot would magnify rounding beyond the feasibility tolerance. */
+#define BUNCHING_LEAST_PIVOT (SUM_ROUNDING / FEASIBILITY_TOLERANCE)
 
-void wdro_bunches_carve(Bunches *bunches, Arena *arena, const TwoStageLp *model, int max_samples) {
+void wdro_bunches_carve(Bunches *bunches, Arena *arena, const Instance *instance) {
+    const TwoStageLp *model = &instance->model;
     int rows = wdro_min_int(model->rows, BUNCHING_MAX_ROWS);
     double bases = 1; /* (rows + columns) choose rows */
     for (int r = 1; r <= rows; r++) {
         bases *= (double)(model->second + r) / r;
     }
-    int capacity = (int)wdro_min(bases + 0.5, wdro_min(BUNCHING_MAX_BASES, 4.0 * max_samples));
+    int useful =
+        (int)wdro_min(bases + 0.5, wdro_min(BUNCHING_MAX_BASES, 4.0 * instance->samples.capacity));
+    int capacity = WDRO_FULL_BUILD ? wdro_table_size(instance, useful) : 0;
+    rows = capacity > 0 ? rows : 0;
     *bunches = (Bunches){.capacity = capacity};
     bunches->statuses = WDRO_TAKE(
         arena, unsigned char, wdro_times((size_t)capacity, (size_t)rows + (size_t)model->second));
@@ -78,7 +84,7 @@ bool wdro_bunches_find(const Bunches *bunches, const Recourse *recourse, const d
     }
     /* Only a basis with the largest dual objective can be optimal. */
     double best = value_bases(bunches, recourse->general.rows, rhs, values);
-    double tied = best - 1e-12 * (1 + fabs(best));
+    double tied = best - LP_ROUNDING * (1 + fabs(best));
     for (int b = 0; b < bunches->count; b++) {
         if (values[b] >= tied) {
             *basis = b;
@@ -126,7 +132,7 @@ static bool reduce_tableau(int rows, double *matrix) {
                 other[k] = swapped;
             }
         }
-        if (!(fabs(pivot[c]) > 1e-5)) {
+        if (!(fabs(pivot[c]) > BUNCHING_LEAST_PIVOT)) {
             return false;
         }
         wdro_scale(width, 1 / pivot[c], pivot);

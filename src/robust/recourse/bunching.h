@@ -20,7 +20,7 @@ typedef struct {
 /* Beyond this, a dense inverse costs more than the simplex steps that it saves. */
 enum { BUNCHING_MAX_ROWS = 32 };
 
-void wdro_bunches_carve(Bunches *bunches, Arena *arena, const TwoStageLp *model, int max_samples);
+void wdro_bunches_carve(Bunches *bunches, Arena *arena, const Instance *instance);
 
 /* Looks for a basis that is optimal at this right-hand side, trying *basis first. Either way *basis
  * becomes the best one known, or WDRO_NONE. `values` is scratch for `capacity` numbers. */

@@ -5,8 +5,6 @@
  */
 #include "robust/recourse/dual_polyhedron.h"
 
-#include "base/build.h"
-
 enum { DUAL_TABLE_MAX = 32768, DUAL_TABLE_MAX_ON_REQUEST = 1 << 21 };
 enum { DUAL_FEW_DIMENSIONS = 8, DUAL_COUNTABLE_GENERATORS = 50000 };
 enum { DUAL_TABLE_MAX_NUMBERS = 1 << 21, DUAL_TABLE_MAX_NUMBERS_ON_REQUEST = 1 << 25 };
@@ -36,11 +34,12 @@ static int choose_table_capacity(const Instance *instance, int columns) {
     double numbers = requested ? DUAL_TABLE_MAX_NUMBERS_ON_REQUEST : DUAL_TABLE_MAX_NUMBERS;
     double most =
         wdro_min(requested ? DUAL_TABLE_MAX_ON_REQUEST : DUAL_TABLE_MAX, numbers / columns);
-    return (int)wdro_min(wdro_generator_bound(instance), most);
+    int useful = (int)wdro_min(wdro_generator_bound(instance), most);
+    return requested ? useful : wdro_table_size(instance, useful);
 }
 
-void wdro_dual_polyhedron_carve(DualPolyhedron *set, Arena *arena, Separator *separator) {
-    const Instance *instance = separator->instance;
+void wdro_dual_polyhedron_carve(DualPolyhedron *set, Arena *arena, DualFunction *function) {
+    const Instance *instance = function->instance;
     const TwoStageLp *model = &instance->model;
     int ranged = instance->dimensions.second.row_sides.two_sided;
     int extra = two_sided_count(&instance->dimensions);
@@ -48,17 +47,15 @@ void wdro_dual_polyhedron_carve(DualPolyhedron *set, Arena *arena, Separator *se
                        .columns = model->rows + 1 + extra,
                        .entries = instance->dimensions.second.y_terms + extra + ranged,
                        .dimension = model->parameters};
-    Exponent dual = instance->ambiguity.dual;
-    shape.projective = instance->ambiguity.order == ORDER_INFINITY && dual.denominator > 0 &&
-                       dual.numerator > dual.denominator;
+
+    shape.projective = wdro_gain_is_curved_norm(&instance->ambiguity);
     shape.table_capacity = choose_table_capacity(instance, shape.columns + shape.dimension);
-    *set = (DualPolyhedron){.separator = separator, .table_capacity = shape.table_capacity};
+    *set = (DualPolyhedron){.function = function, .table_capacity = shape.table_capacity};
     set->search = wdro_normmax_carve(arena, shape);
     set->base = WDRO_TAKE(arena, double, shape.columns);
     set->linear = WDRO_TAKE(arena, double, shape.columns);
     set->point = WDRO_TAKE(arena, double, shape.columns);
     set->map = WDRO_TAKE(arena, double, wdro_times((size_t)shape.columns, (size_t)shape.dimension));
-    set->ray = WDRO_TAKE(arena, double, model->rows + 1);
     set->entries = WDRO_TAKE(arena, wdro_entry, shape.entries);
     set->lower = WDRO_TAKE(arena, double, shape.columns);
     set->upper = WDRO_TAKE(arena, double, shape.columns);
@@ -124,7 +121,7 @@ static Interval within_artificial_bound(DualPolyhedron *set, Interval bounds) {
 }
 
 static void write_base(DualPolyhedron *set) {
-    const TwoStageLp *model = &set->separator->instance->model;
+    const TwoStageLp *model = &set->function->instance->model;
     int m = model->rows;
     int mu = m + 1;
     set->restricted = false;
@@ -152,8 +149,8 @@ static void write_base(DualPolyhedron *set) {
 
 /* The bound on the number of generators is crude, so where it is moderate they are counted. */
 static bool has_few_generators(DualPolyhedron *set) {
-    const Instance *instance = set->separator->instance;
-    if (set->separator->recourse->general.rows == 0) { /* P is a box */
+    const Instance *instance = set->function->instance;
+    if (set->function->recourse->general.rows == 0) { /* P is a box */
         return instance->model.rows <= DUAL_FEW_DIMENSIONS;
     }
     const VertexTable *table =
@@ -164,7 +161,7 @@ static bool has_few_generators(DualPolyhedron *set) {
 }
 
 void wdro_dual_polyhedron_load(DualPolyhedron *set) {
-    const TwoStageLp *model = &set->separator->instance->model;
+    const TwoStageLp *model = &set->function->instance->model;
     int m = model->rows;
     set->polyhedron = (wdro_lp_problem){.rows = model->second,
                                         .columns = m + 1,
@@ -192,15 +189,15 @@ void wdro_dual_polyhedron_load(DualPolyhedron *set) {
     write_base(set);
     wdro_normmax_load(set->search, &set->polyhedron);
     wdro_normmax_set_map(set->search, set->map);
-    set->cheap_proofs = has_few_generators(set);
+    set->few_vertices = has_few_generators(set);
 }
 
 bool wdro_dual_polyhedron_set_decision(DualPolyhedron *set) {
-    const Instance *instance = set->separator->instance;
+    const Instance *instance = set->function->instance;
     int d = instance->model.parameters;
     bool changed = false;
     for (int r = 0; r <= instance->model.rows; r++) {
-        const double *slopes = set->separator->recourse->map + wdro_at(r, d + 1);
+        const double *slopes = set->function->recourse->map + wdro_at(r, d + 1);
         double *column = set->map + wdro_at(r, d);
         for (int k = 0; k < d; k++) {
             double entry = instance->ambiguity.step[k] * slopes[k];
@@ -214,33 +211,33 @@ bool wdro_dual_polyhedron_set_decision(DualPolyhedron *set) {
     return changed;
 }
 
-const double *wdro_dual_objective(DualPolyhedron *set, const double *sample) {
+const double *wdro_sample_objective(DualPolyhedron *set, const double *sample) {
     set->linear_has_base = true;
     wdro_copy(set->polyhedron.columns, set->base, set->linear);
-    for (int r = 0; r <= set->separator->instance->model.rows; r++) {
-        set->linear[r] += wdro_rhs_at(set->separator->recourse, r, sample);
+    for (int r = 0; r <= set->function->instance->model.rows; r++) {
+        set->linear[r] += wdro_rhs_at(set->function->recourse, r, sample);
     }
     return set->linear;
 }
 
-const double *wdro_slope_objective(DualPolyhedron *set, int k, int side) {
-    int d = set->separator->instance->model.parameters;
+const double *wdro_slope_objective(DualPolyhedron *set, int k, int sign) {
+    int d = set->function->instance->model.parameters;
     set->linear_has_base = false;
     for (int j = 0; j < set->polyhedron.columns; j++) {
-        set->linear[j] = side * set->map[wdro_at(j, d) + (size_t)k];
+        set->linear[j] = sign * set->map[wdro_at(j, d) + (size_t)k];
     }
     return set->linear;
 }
 
 bool wdro_widen_artificial_bound(DualPolyhedron *set) {
-    Separator *separator = set->separator;
+    DualFunction *function = set->function;
     int columns = set->polyhedron.columns;
     if (!set->restricted || !set->linear_has_base) {
         return false;
     }
     double offset =
-        wdro_dual_offset(&separator->instance->model, set->point, separator->reduced_costs);
-    double rounding = 1e-12 * set->artificial_bound * wdro_max_abs(columns, set->point);
+        wdro_dual_offset(&function->instance->model, set->point, function->reduced_costs);
+    double rounding = LP_ROUNDING * set->artificial_bound * wdro_max_abs(columns, set->point);
     if (wdro_dot(columns, set->base, set->point) <= offset + rounding) {
         return false;
     }

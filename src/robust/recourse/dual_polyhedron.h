@@ -1,4 +1,4 @@
-/* The recourse LP's dual polyhedron P, and searches for the worst dual in it.
+/* The recourse LP's dual polyhedron P, as the norm maximizer takes it.
  *
  * P's columns are a dual (two_stage.h) with its last entry fixed at 1, and then one more for each
  * row and each y that has two bounds: the multiplier of the upper one. The dual objective is then
@@ -6,15 +6,13 @@
 #ifndef WDRO_ROBUST_RECOURSE_DUAL_POLYHEDRON_H
 #define WDRO_ROBUST_RECOURSE_DUAL_POLYHEDRON_H
 
-#include "robust/oracles/feasibility_cuts.h"
-
-typedef enum { SEARCH_ASCENT, SEARCH_ADMM, SEARCH_GLOBAL } SearchKind;
+#include "robust/recourse/dual_function.h"
 
 typedef struct {
-    Separator *separator;
+    DualFunction *function;
     NormMax *search;
     wdro_lp_problem polyhedron;
-    bool cheap_proofs; /* they cost little more than a local search */
+    bool few_vertices; /* so a global search costs little more than a local search */
     /* A huge bound in `base` would drown the rest. Pulling it in restricts the second stage, which
      * keeps upper bounds valid, and changes nothing as long as no worst case presses on it. */
     double artificial_bound;
@@ -22,7 +20,6 @@ typedef struct {
     int table_capacity;
     double *base, *linear, *point; /* [columns] */
     double *map;                   /* C(x), in the move, as the norm maximizer takes it */
-    double *ray;                   /* [rows + 1] the last one that cut off the trial point */
     /* The storage behind `polyhedron`. */
     wdro_entry *entries;
     double *lower, *upper, *row_lower, *row_upper;
@@ -31,7 +28,7 @@ typedef struct {
 /* At least the number of P's vertices and extreme rays; may be infinite. */
 double wdro_generator_bound(const Instance *instance);
 
-void wdro_dual_polyhedron_carve(DualPolyhedron *set, Arena *arena, Separator *separator);
+void wdro_dual_polyhedron_carve(DualPolyhedron *set, Arena *arena, DualFunction *function);
 
 /* Call it whenever the recourse has been loaded. */
 void wdro_dual_polyhedron_load(DualPolyhedron *set);
@@ -40,21 +37,13 @@ void wdro_dual_polyhedron_load(DualPolyhedron *set);
 bool wdro_dual_polyhedron_set_decision(DualPolyhedron *set);
 
 /* Sets and returns set->linear: the dual objective at a sample. */
-const double *wdro_dual_objective(DualPolyhedron *set, const double *sample);
+const double *wdro_sample_objective(DualPolyhedron *set, const double *sample);
 
-/* Sets and returns set->linear: the slope in a move of parameter k to that side. */
-const double *wdro_slope_objective(DualPolyhedron *set, int k, int side);
+/* Sets and returns set->linear: the slope in a move of parameter k that way. */
+const double *wdro_slope_objective(DualPolyhedron *set, int k, int sign);
 
 /* If set->point presses on a bound that was pulled in, this moves the artificial bound out,
  * corrects set->linear, and returns true. */
 bool wdro_widen_artificial_bound(DualPolyhedron *set);
-
-/* Searches from dual[rows + 1], which is replaced if a vertex is found. NORMMAX_RAY means that the
- * trial point has been cut off. The objective's linear term is NULL or set->linear. */
-NormOutcome wdro_search_duals(DualPolyhedron *set, SearchKind kind, NormObjective objective,
-                              const ProofLimits *limits, double *dual);
-
-/* What an outcome without a vertex means for the trial point; optimal if there is a vertex. */
-wdro_status wdro_search_status(NormOutcome outcome);
 
 #endif

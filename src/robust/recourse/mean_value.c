@@ -33,8 +33,8 @@ static void load_mean_value(MeanValueProblem *mean_value, const Instance *instan
     wdro_copy(rows, model->row_upper, mean_value->row_upper);
     for (int r = 0; r < model->rows; r++) {
         const double *rhs = mean_rhs(mean_value, instance, r);
-        mean_value->row_lower[r] += rhs[n + 1];
-        mean_value->row_upper[r] += rhs[n + 1];
+        mean_value->row_lower[r] += rhs[wdro_constant_index(model)];
+        mean_value->row_upper[r] += rhs[wdro_constant_index(model)];
         for (int j = 0; j < n; j++) {
             if (rhs[j] != 0) {
                 mean_value->entries[count++] = (wdro_entry){r, j, -rhs[j]};
@@ -53,7 +53,7 @@ static void load_mean_value(MeanValueProblem *mean_value, const Instance *instan
     wdro_copy(n, model->cost, mean_value->cost);
     wdro_axpy(n, 1, uncertain, mean_value->cost);
     wdro_recourse_costs(model, instance->samples.mean, mean_value->cost + n);
-    mean_value->constant = model->constant + uncertain[n + 1];
+    mean_value->constant = model->constant + uncertain[wdro_constant_index(model)];
 
     wdro_lp_problem lp = {.rows = rows,
                           .columns = n + model->second,
@@ -65,7 +65,7 @@ static void load_mean_value(MeanValueProblem *mean_value, const Instance *instan
                           .row_lower = mean_value->row_lower,
                           .row_upper = mean_value->row_upper};
     wdro_simplex_load(mean_value->lp, &lp, false);
-    wdro_simplex_set_tolerances(mean_value->lp, 1e-10, 1e-10);
+    wdro_simplex_set_tolerances(mean_value->lp, MASTER_TOLERANCE, MASTER_TOLERANCE);
 }
 
 const double *wdro_mean_value_optimum(MeanValueProblem *mean_value, const Instance *instance,
@@ -91,7 +91,7 @@ static bool narrow_conflict(MeanValueProblem *mean_value, const Stop *stop, bool
     const double *ray = wdro_simplex_solution(mean_value->lp)->ray;
     double largest = wdro_max_abs(rows, ray);
     for (int r = 0; r < rows; r++) {
-        involved[r] = fabs(ray[r]) > 1e-12 * largest;
+        involved[r] = fabs(ray[r]) > LP_ROUNDING * largest;
     }
     for (int r = 0; r < rows; r++) {
         enforce_row(mean_value, r, involved[r]);
@@ -125,19 +125,28 @@ void wdro_mean_value_explain(MeanValueProblem *mean_value, const Instance *insta
 }
 
 wdro_status wdro_mean_value_solve(MeanValueProblem *mean_value, const Instance *instance,
-                                  double *point, double *value, Solution *solution) {
+                                  const Request *request, double *value, Solution *solution) {
+    double *point = solution->point;
     const TwoStageLp *model = &instance->model;
     load_mean_value(mean_value, instance);
+    bool restricted = request && !request->fixed;
+    mean_value->lower = restricted ? request->lower : model->lower;
+    mean_value->upper = restricted ? request->upper : model->upper;
+    for (int j = 0; j < model->first && restricted &&
+                    (request->lower != model->lower || request->upper != model->upper);
+         j++) {
+        wdro_simplex_set_bounds(mean_value->lp, j, mean_value->lower[j], mean_value->upper[j]);
+    }
     wdro_status status = wdro_simplex_solve(mean_value->lp, &instance->stop);
     const SimplexSolution *optimum = wdro_simplex_solution(mean_value->lp);
     if (status == WDRO_INFEASIBLE) {
         wdro_mean_value_explain(mean_value, instance, solution);
     } else if (status == WDRO_OPTIMAL || status == WDRO_UNBOUNDED) {
         for (int j = 0; j < model->first; j++) {
-            point[j] = wdro_clamp(optimum->x[j], model->lower[j], model->upper[j]);
+            point[j] = wdro_clamp(optimum->x[j], mean_value->lower[j], mean_value->upper[j]);
         }
-        point[model->first] = 0;
-        point[model->first + 1] = 1;
+        point[wdro_lambda_index(model)] = 0;
+        point[wdro_constant_index(model)] = 1;
         *value =
             status == WDRO_OPTIMAL ? optimum->objective + mean_value->constant : -WDRO_INFINITY;
     }
@@ -150,19 +159,19 @@ const double *wdro_mean_value_repair(MeanValueProblem *mean_value, const Instanc
     double slack = 0;
     while (slack <= distance) {
         for (int j = 0; j < model->first; j++) {
-            double lower = wdro_clamp(point[j] - slack, model->lower[j], model->upper[j]);
-            double upper = wdro_clamp(point[j] + slack, model->lower[j], model->upper[j]);
+            double lower = wdro_clamp(point[j] - slack, mean_value->lower[j], mean_value->upper[j]);
+            double upper = wdro_clamp(point[j] + slack, mean_value->lower[j], mean_value->upper[j]);
             wdro_simplex_set_bounds(mean_value->lp, j, lower, upper);
         }
         wdro_status status = wdro_simplex_solve(mean_value->lp, NULL);
         if (status == WDRO_OPTIMAL || status == WDRO_UNBOUNDED) {
             const double *optimum = wdro_simplex_solution(mean_value->lp)->x;
             for (int j = 0; j < model->first; j++) {
-                point[j] = wdro_clamp(optimum[j], model->lower[j], model->upper[j]);
+                point[j] = wdro_clamp(optimum[j], mean_value->lower[j], mean_value->upper[j]);
             }
             return optimum;
         }
-        slack = wdro_max(4 * slack, 1e-10);
+        slack = wdro_max(4 * slack, MASTER_TOLERANCE);
     }
     return NULL;
 }

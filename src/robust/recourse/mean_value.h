@@ -6,7 +6,7 @@
 #define WDRO_ROBUST_RECOURSE_MEAN_VALUE_H
 
 #include "lp/simplex.h"
-#include "robust/problem/instance.h"
+#include "robust/problem/solution.h"
 
 typedef struct {
     Simplex *lp;
@@ -14,7 +14,8 @@ typedef struct {
     double *cost;                  /* [first + second] */
     double *row_lower, *row_upper; /* [rows + first_rows] */
     double constant;
-    double *cut; /* scratch for a cut */
+    const double *lower, *upper; /* [first] the bounds on x */
+    double *cut;                 /* scratch for a cut */
 } MeanValueProblem;
 
 void wdro_mean_value_carve(MeanValueProblem *mean_value, Arena *arena, const Instance *instance);
@@ -23,10 +24,11 @@ void wdro_mean_value_carve(MeanValueProblem *mean_value, Arena *arena, const Ins
 const double *wdro_mean_value_optimum(MeanValueProblem *mean_value, const Instance *instance,
                                       const Stop *stop);
 
-/* If it is infeasible, the solution gets the cause. If it is optimal or unbounded, `point` gets a
+/* Within the request's bounds on x, or the model's if it is NULL or fixes x. If the LP is
+ * infeasible, the solution gets the cause. If it is optimal or unbounded, solution->point gets a
  * feasible x and `value` the LP's value. */
 wdro_status wdro_mean_value_solve(MeanValueProblem *mean_value, const Instance *instance,
-                                  double *point, double *value, Solution *solution);
+                                  const Request *request, double *value, Solution *solution);
 
 /* After wdro_mean_value_solve: moves `point` as little as it can, at most `distance` in each entry,
  * to where the LP is feasible. Returns that solution's (x, y), or NULL. */

@@ -1,7 +1,7 @@
 /* The recourse LP, split into rows with a closed form and a general rest. */
 #include "robust/recourse/recourse.h"
 
-#include "base/build.h"
+#include "base/union_find.h"
 
 /* So few rows have few bases, and are better solved as a whole. */
 enum { RECOURSE_FEW_ROWS = 8 };
@@ -141,32 +141,21 @@ static double split_columns(Recourse *recourse) {
     return resting_cost;
 }
 
-/* Union and find, where each member points to a lower one of its part. */
-static int lowest_in_part(int *components, int member) {
-    while (components[member] != member) {
-        member = components[member] = components[components[member]];
-    }
-    return member;
-}
-
 static void find_components(Recourse *recourse) {
     const wdro_lp_problem *general = &recourse->general;
     int *components = recourse->components;
-    for (int member = 0; member < general->rows + general->columns; member++) {
-        components[member] = member;
-    }
+    wdro_sets_reset(general->rows + general->columns, components);
     for (int e = 0; e < general->entry_count; e++) {
-        int row = lowest_in_part(components, general->entries[e].row);
-        int column = lowest_in_part(components, general->rows + general->entries[e].column);
-        components[wdro_max_int(row, column)] = wdro_min_int(row, column);
+        wdro_sets_union(components, general->entries[e].row,
+                        general->rows + general->entries[e].column);
     }
     /* A column in no row has a constant cost, which any component can take. */
     recourse->component_count = 0;
     for (int member = 0; member < general->rows + general->columns; member++) {
-        bool starts_part = components[member] == member && member < general->rows;
+        bool is_first = components[member] == member && member < general->rows;
         components[member] =
-            starts_part ? recourse->component_count++
-                        : components[components[member] == member ? 0 : components[member]];
+            is_first ? recourse->component_count++
+                     : components[components[member] == member ? 0 : components[member]];
     }
 }
 
@@ -182,7 +171,7 @@ void wdro_recourse_load(Recourse *recourse) {
     double resting_cost = split_columns(recourse);
     /* What a violation saves grows with the dearest way to avoid it. */
     double dearest = wdro_max_abs(recourse->general.columns, recourse->cost);
-    recourse->tolerance = RECOURSE_TOLERANCE * wdro_clamp(100 / (dearest + 1), 1e-4, 1);
+    recourse->tolerance = FEASIBILITY_TOLERANCE * wdro_clamp(100 / (dearest + 1), 1e-4, 1);
     recourse->component_count = recourse->general.rows + recourse->general.columns > 0;
     if (WDRO_FULL_BUILD && recourse->general.rows > RECOURSE_FEW_ROWS &&
         recourse->model->cost_term_count == 0) {
@@ -227,9 +216,9 @@ wdro_status wdro_solve_general(const Recourse *recourse, RecourseWorker *worker,
         wdro_simplex_set_costs(worker->lp, worker->cost);
     }
     /* A far-out sample carries more rounding than the tolerance allows for. */
-    double rounding = 1e-14 * wdro_max_abs(rows, worker->rhs);
+    double rounding = SUM_ROUNDING * wdro_max_abs(rows, worker->rhs);
     wdro_simplex_set_tolerances(worker->lp, wdro_max(recourse->tolerance, rounding),
-                                wdro_max(recourse->tolerance, RECOURSE_TOLERANCE));
+                                wdro_max(recourse->tolerance, FEASIBILITY_TOLERANCE));
     wdro_status status = wdro_simplex_solve(worker->lp, stop);
     const SimplexSolution *solution = wdro_simplex_solution(worker->lp);
     if (status == WDRO_OPTIMAL) {
@@ -270,7 +259,7 @@ wdro_status wdro_solve_leniently(Recourse *recourse, RecourseWorker *worker, con
     double tolerance = recourse->tolerance;
     wdro_status status = wdro_solve_recourse(recourse, worker, stop);
     if (status == WDRO_INFEASIBLE || status == WDRO_UNBOUNDED) {
-        recourse->tolerance = RECOURSE_LOOSEST_TOLERANCE;
+        recourse->tolerance = DECISION_TOLERANCE;
         status = wdro_solve_recourse(recourse, worker, stop);
         recourse->tolerance = tolerance;
     }

@@ -6,11 +6,7 @@
 #define WDRO_ROBUST_RECOURSE_RECOURSE_H
 
 #include "lp/simplex.h"
-#include "robust/problem/instance.h"
-
-/* In the model's units: how far a second-stage row may be violated at first, and at most. */
-#define RECOURSE_TOLERANCE 1e-9
-#define RECOURSE_LOOSEST_TOLERANCE 1e-6
+#include "robust/problem/solution.h"
 
 /* The row costs max over p in [low, high] of p (g_row + offset). */
 typedef struct {

@@ -8,8 +8,8 @@ void wdro_sample_bases_carve(SampleBases *bases, Arena *arena, const Instance *i
     const TwoStageLp *model = &instance->model;
     int samples = instance->samples.capacity;
     *bases = (SampleBases){.recourse = recourse, .samples = &instance->samples};
-    wdro_bunches_carve(&bases->bunches, arena, model, samples);
-    bases->sample_bunch = WDRO_TAKE(arena, int, samples);
+    wdro_bunches_carve(&bases->bunches, arena, instance);
+    bases->sample_bunch = WDRO_TAKE(arena, int, bases->bunches.capacity > 0 ? samples : 0);
     bases->bunch_values =
         WDRO_TAKE(arena, double, wdro_at(recourse->worker_count, bases->bunches.capacity));
     bases->moments = WDRO_TAKE(arena, double,
@@ -21,11 +21,12 @@ void wdro_sample_bases_carve(SampleBases *bases, Arena *arena, const Instance *i
 
 void wdro_sample_bases_reset(SampleBases *bases) {
     const Recourse *recourse = bases->recourse;
-    bases->bunched = recourse->general.rows > 0 && recourse->general.rows <= BUNCHING_MAX_ROWS &&
+    bases->bunched = bases->bunches.capacity > 0 && recourse->general.rows > 0 &&
+                     recourse->general.rows <= BUNCHING_MAX_ROWS &&
                      recourse->component_count == 1 && recourse->model->cost_term_count == 0;
     bases->stored = false;
     bases->bunches.count = bases->bunches.oldest = bases->misses = 0;
-    for (int i = 0; i < bases->samples->count; i++) {
+    for (int i = 0; bases->bunched && i < bases->samples->count; i++) {
         bases->sample_bunch[i] = WDRO_NONE;
     }
 }
@@ -90,7 +91,7 @@ void wdro_add_bunched_samples(SampleBases *bases, int worker, int from, int to, 
             wdro_add_rhs(recourse->model, recourse->general_rows[r], wdro_bunch_dual(bunches, b, r),
                          moment, cut);
         }
-        cut[recourse->model->first + 1] += moment[size - 1] * bunches->offsets[b];
+        cut[wdro_constant_index(recourse->model)] += moment[size - 1] * bunches->offsets[b];
     }
 }
 

@@ -5,7 +5,6 @@
 #ifndef WDRO_ROBUST_RECOURSE_SAMPLE_BASES_H
 #define WDRO_ROBUST_RECOURSE_SAMPLE_BASES_H
 
-#include "base/build.h"
 #include "robust/recourse/bunching.h"
 
 typedef struct {

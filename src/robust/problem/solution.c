@@ -1,5 +1,5 @@
 /* A solution's life from empty to reported. */
-#include "robust/problem/instance.h"
+#include "robust/problem/solution.h"
 
 void wdro_solution_carve(Solution *solution, Arena *arena, const wdro_problem *problem) {
     *solution = (Solution){0};
@@ -30,9 +30,10 @@ wdro_progress wdro_solution_bounds(const Solution *solution, const TwoStageLp *m
     return (wdro_progress){solution->iterations, wdro_min(lower, upper), wdro_max(lower, upper)};
 }
 
-void wdro_report_progress(const Instance *instance, const Solution *solution) {
+void wdro_report_progress(const Instance *instance, const Request *request,
+                          const Solution *solution) {
     const wdro_monitor *monitor = &instance->settings.monitor;
-    if (monitor->progress && !solution->silent) {
+    if (monitor->progress && !request->silent) {
         wdro_progress progress = wdro_solution_bounds(solution, &instance->model);
         monitor->progress(monitor->context, &progress);
     }

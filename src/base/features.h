@@ -1,0 +1,34 @@
+/* What a build holds. Firmware chooses here, by defining a name as 0 or 1 for the compiler.
+ *
+ * Calls are guarded by these constants and not by #if, so all code is compiled and checked in every
+ * build, and the linker drops what is never called. A problem that needs a missing capability is
+ * refused with WDRO_ERROR_UNSUPPORTED. */
+#ifndef WDRO_BASE_FEATURES_H
+#define WDRO_BASE_FEATURES_H
+
+/* -DWDRO_SMALL does without the methods that only save time, and without their memory. */
+#ifdef WDRO_SMALL
+#define WDRO_FULL_BUILD 0
+#else
+#define WDRO_FULL_BUILD 1
+#endif
+
+/* Every build holds these three unless it says otherwise. Any further capability defaults to
+ * WDRO_FULL_BUILD, so that it costs a small build nothing. */
+
+/* Models whose rows are certain, by the interior-point method. */
+#ifndef WDRO_WITH_CONIC
+#define WDRO_WITH_CONIC 1
+#endif
+
+/* Models with uncertain rows, by Benders decomposition. */
+#ifndef WDRO_WITH_DECOMPOSITION
+#define WDRO_WITH_DECOMPOSITION 1
+#endif
+
+/* Uncertain rows with bounds on the parameters, or at order 2 or infinity. */
+#ifndef WDRO_WITH_MOVED_SAMPLES
+#define WDRO_WITH_MOVED_SAMPLES 1
+#endif
+
+#endif
