@@ -107,9 +107,9 @@ static int export_header(Job *job) {
                         &settings,
                         options->max_samples > 0 ? options->max_samples : count,
                         0};
-    int code =
-        explain_fault(job, wdro_workspace_size(&job->model.problem, data.max_samples, &settings,
-                                               &data.workspace_bytes, &job->fault));
+    int code = explain_fault(job, wdro_least_workspace_size(&job->model.problem, data.max_samples,
+                                                            &settings, &data.workspace_bytes,
+                                                            &job->fault));
     if (code == 0) {
         code = write_file(options->output, write_header, &data);
     }
