@@ -65,6 +65,14 @@ typedef enum {
     WDRO_NORM_MAX_ADMM       /* the paper's Algorithm 1 alone: WDRO_UNCERTIFIED at best */
 } wdro_norm_max;
 
+/* Linear rows in the parameters, which cut a polyhedral support out of the problem's box. Row r
+ * requires lower[r] <= the sum of its entries <= upper[r]; an entry's column is a parameter. */
+typedef struct {
+    int rows, entry_count;
+    const wdro_entry *entries;   /* [entry_count] */
+    const double *lower, *upper; /* [rows] may be infinite, or equal */
+} wdro_support_rows;
+
 /* Start from wdro_default_settings(), so that members added later get their defaults. */
 typedef struct {
     double radius; /* 0, the default, is the sample average approximation */
@@ -85,6 +93,9 @@ typedef struct {
     int extreme_point_count;
     const double *extreme_points; /* [extreme_point_count * rows] */
     wdro_monitor monitor;
+    /* More of the problem. The arrays must outlive the solver unchanged. */
+    const bool *integer; /* [first] true where x must be a whole number; NULL: nowhere */
+    wdro_support_rows support;
     uint64_t reserved[6];
 } wdro_settings;
 

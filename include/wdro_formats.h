@@ -61,6 +61,10 @@ typedef struct {
     bool relax;
     int draws; /* if positive, this many independent draws of equal weight */
     uint64_t seed;
+    /* Without `relax`: */
+    bool keep_integers;      /* first-period integer columns go to the model's `integer` */
+    bool relax_second_stage; /* those of the second period are made continuous */
+    uint64_t reserved[6];
 } wdro_smps_options;
 
 /* Each random entry becomes an uncertain parameter whose value is the entry's own, and each

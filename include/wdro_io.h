@@ -69,9 +69,32 @@ typedef struct {
     wdro_position *row_positions;       /* [rows] */
     wdro_position *variable_positions;  /* [first + second] */
     wdro_position *parameter_positions; /* [parameters] */
+    /* What the solver takes through its settings: see wdro_model_settings. */
+    bool *integer; /* [first]; NULL if no variable is integer */
+    wdro_support_rows support;
+    char **support_names;             /* [support.rows] as row_names */
+    wdro_position *support_positions; /* [support.rows] */
     uint64_t reserved[6];
 } wdro_model;
 
+/* Which integer variables are made continuous. The solver needs a continuous second stage. */
+typedef enum { WDRO_RELAX_NONE = 0, WDRO_RELAX_SECOND_STAGE, WDRO_RELAX_ALL } wdro_relax;
+
+/* Start from {0}. */
+typedef struct {
+    wdro_relax relax;
+    uint64_t reserved[6];
+} wdro_model_options;
+
+/* Reads any model. Its `problem` may be only a part of it, so call wdro_model_settings. NULL
+ * options are {0}. */
+WDRO_API wdro_error wdro_read_model_with(const wdro_source *source,
+                                         const wdro_model_options *options, wdro_model *model,
+                                         wdro_messages *messages);
+/* Points the settings at the model's integer variables and support rows. */
+WDRO_API void wdro_model_settings(const wdro_model *model, wdro_settings *settings);
+
+/* Reads a model that `problem` holds whole: it refuses integer variables and support rows. */
 WDRO_API wdro_error wdro_read_model(const wdro_source *source, wdro_model *model,
                                     wdro_messages *messages);
 WDRO_API void wdro_model_free(wdro_model *model);
@@ -80,7 +103,7 @@ WDRO_API void wdro_model_free(wdro_model *model);
  * used twice), changing as little as it can. `renamed` (or NULL) receives how many changed. */
 WDRO_API wdro_error wdro_model_legalize_names(wdro_model *model, int *renamed);
 
-/* Writes a model with legal names, such that wdro_read_model gives the same problem back.
+/* Writes a model with legal names, such that wdro_read_model_with gives the same one back.
  * `comment` (one line, or NULL) heads the file. It fails only for want of memory. */
 WDRO_API wdro_error wdro_write_model(FILE *file, const wdro_model *model, const char *comment);
 
@@ -134,7 +157,9 @@ typedef struct {
     const char *name; /* starts every identifier, after what C does not allow is replaced */
     const wdro_model *model;
     const wdro_samples *samples;
-    const wdro_settings *settings; /* the monitor, time limit and extreme points are left out */
+    /* With what wdro_model_settings adds. The monitor, time limit and extreme points are left out.
+     */
+    const wdro_settings *settings;
     int max_samples;
     size_t workspace_bytes; /* from wdro_workspace_size */
 } wdro_c_data;

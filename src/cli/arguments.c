@@ -92,7 +92,6 @@ static int read_word(const char *word, Options *options) {
 
 /* NULL if the need is met, or else the condition under which it would be. */
 static const char *unmet(Need need, const Options *options) {
-    unsigned command = options->command->bit;
     bool tuning = options->radius_is_auto;
     switch (need) {
     case NEEDS_BALL:
@@ -108,8 +107,6 @@ static const char *unmet(Need need, const Options *options) {
     case NEEDS_CSV:
     case NEEDS_TABLE:
         return !options->smps || (need == NEEDS_TABLE && options->decision) ? NULL : "to CSV files";
-    case NEEDS_INTEGERS:
-        return options->smps || (command & (COMMAND_LP | COMMAND_CONE)) ? NULL : "with --smps";
     case NEEDS_C_OUTPUT:
         return has_extension(options->output, ".h") ? NULL : "with --output FILE.h";
     default:
@@ -159,6 +156,9 @@ static const char *objection_to(const Options *options) {
     if (command == COMMAND_EXPORT &&
         (!options->output || !(header || may_hold(options->output, ".cbf")))) {
         return "--output FILE.cbf (a cone program) or --output FILE.h (C data) is needed";
+    }
+    if (options->relax && options->relax_second_stage) {
+        return "--relax and --relax-second-stage contradict each other; keep one";
     }
     if (options->plot && !may_hold(options->plot, ".svg")) {
         return "--plot writes SVG; give a file name that ends in .svg";

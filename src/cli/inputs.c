@@ -6,7 +6,11 @@
 
 static int load_smps(const Options *options, wdro_model *model, wdro_table *table) {
     wdro_messages messages = console_messages();
-    wdro_smps_options chosen = {options->relax, options->draw, options->tuning.seed};
+    wdro_smps_options chosen = {.relax = options->relax,
+                                .draws = options->draw,
+                                .seed = options->tuning.seed,
+                                .keep_integers = true,
+                                .relax_second_stage = options->relax_second_stage};
     wdro_source files[MOST_FILES] = {0};
     wdro_error error = WDRO_OK;
     for (int f = 0; f < MOST_FILES && error == WDRO_OK; f++) {
@@ -23,10 +27,12 @@ static int load_smps(const Options *options, wdro_model *model, wdro_table *tabl
 
 int load_model(const Options *options, wdro_model *model) {
     wdro_messages messages = console_messages();
+    wdro_model_options chosen = {.relax = options->relax ? WDRO_RELAX_ALL : WDRO_RELAX_NONE};
+    chosen.relax = options->relax_second_stage ? WDRO_RELAX_SECOND_STAGE : chosen.relax;
     wdro_source source;
     wdro_error error = wdro_source_load(options->files[0], &source, &messages);
     if (error == WDRO_OK) {
-        error = wdro_read_model(&source, model, &messages);
+        error = wdro_read_model_with(&source, &chosen, model, &messages);
         wdro_source_free(&source);
     }
     return report_error(error, &messages);

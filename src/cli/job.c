@@ -67,6 +67,7 @@ wdro_error job_start(Job *job) {
     const Options *options = job->options;
     const wdro_samples *samples = &job->table.samples;
     wdro_settings settings = options->settings;
+    wdro_model_settings(&job->model, &settings);
     settings.monitor = watch_start(&job->watch, options);
     wdro_error error = wdro_create(&job->model.problem, has_ball(options) ? samples->count : 1,
                                    &settings, &job->solver, &job->fault);

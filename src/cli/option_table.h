@@ -11,10 +11,9 @@ typedef enum {
     NEEDS_TUNING,     /* `tune`, or --radius auto */
     NEEDS_RANDOMNESS, /* shuffled folds, or --draw */
     NEEDS_SMPS,
-    NEEDS_CSV,      /* samples from a CSV file */
-    NEEDS_TABLE,    /* any CSV file */
-    NEEDS_INTEGERS, /* a format that can have integer variables */
-    NEEDS_C_OUTPUT  /* --output FILE.h */
+    NEEDS_CSV,     /* samples from a CSV file */
+    NEEDS_TABLE,   /* any CSV file */
+    NEEDS_C_OUTPUT /* --output FILE.h */
 } Need;
 
 typedef struct Option Option;

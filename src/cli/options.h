@@ -35,7 +35,7 @@ typedef struct {
     wdro_csv_options csv;
     const char *mappings[MOST_MAPPINGS]; /* behind csv.mappings */
 
-    bool smps, relax;
+    bool smps, relax, relax_second_stage;
     int draw;        /* 0: every scenario */
     int lp_solver;   /* LP_SOLVER_... */
     int max_samples; /* 0: as many as were read */

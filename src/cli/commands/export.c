@@ -99,6 +99,7 @@ static int export_header(Job *job) {
     char name[64];
     snprintf(name, sizeof name, "%.*s", (int)(strlen(file_name) - strlen(".h")), file_name);
     wdro_settings settings = options->settings;
+    wdro_model_settings(&job->model, &settings);
     settings.radius = job->radius;
     settings.time_limit = WDRO_INFINITY;
     wdro_c_data data = {name,

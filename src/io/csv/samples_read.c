@@ -17,6 +17,7 @@ typedef struct {
     bool dated;       /* the last row of data began with a digit */
     bool warned_of_short_row, warned_of_support;
     unsigned char *percent_use; /* [parameters] bits: seen with a percent sign, and without */
+    double *sums; /* [2 * support rows] each row's value at a sample, and the size of its terms */
 } Reader;
 
 typedef enum { ROW_DATA, ROW_SKIPPED, ROW_ENDS_TABLE } RowKind;
@@ -240,7 +241,20 @@ static void watch_percent_signs(Reader *reader, int parameter, Span text, double
     }
 }
 
-/* Fails, or if the options accept such values, warns of the first. */
+enum { FACT_BYTES = 768 };
+
+/* Fails, or if the options accept such samples, warns of the first. */
+static bool report_outside_support(Reader *reader, const char *at, const char *fact) {
+    Text *text = &reader->sheet.text;
+    if (!reader->sheet.options.ignore_support) {
+        return wdro_text_fail(text, at, "%s; correct the sample, or widen the support in the model",
+                              fact);
+    }
+    WDRO_TEXT_WARN(text, at, "%s; such samples are used as they are", fact);
+    reader->warned_of_support = true;
+    return true;
+}
+
 static bool pass_outside_support(Reader *reader, int parameter, Span text) {
     Sheet *sheet = &reader->sheet;
     if (reader->warned_of_support) {
@@ -248,18 +262,41 @@ static bool pass_outside_support(Reader *reader, int parameter, Span text) {
     }
     const wdro_problem *problem = &reader->model->problem;
     const char *name = reader->columns.requests[parameter].name;
-    char fact[768];
+    char fact[FACT_BYTES];
     snprintf(fact, sizeof fact,
              "'%s' (column %d) is %.*s in sample %d, outside its bounds [%s, %s]", name,
              sheet->columns[parameter] + 1, WDRO_SHOW(text), reader->lines.count,
              wdro_number_text(problem->support_lower[parameter]).text,
              wdro_number_text(problem->support_upper[parameter]).text);
-    if (!sheet->options.ignore_support) {
-        return wdro_text_fail(&sheet->text, text.start,
-                              "%s; correct the sample, or widen the support in the model", fact);
+    return report_outside_support(reader, text.start, fact);
+}
+
+/* A sample that sums to a row's limit may miss it by rounding. */
+static bool check_support_rows(Reader *reader, const double *sample) {
+    const double rounding = 1e-9;
+    const wdro_model *model = reader->model;
+    const wdro_support_rows *support = &model->support;
+    double *sums = reader->sums;
+    double *sizes = sums + support->rows;
+    memset(sums, 0, 2 * (size_t)support->rows * sizeof *sums);
+    for (int k = 0; k < support->entry_count; k++) {
+        wdro_entry entry = support->entries[k];
+        sums[entry.row] += entry.value * sample[entry.column];
+        sizes[entry.row] += fabs(entry.value * sample[entry.column]);
     }
-    WDRO_TEXT_WARN(&sheet->text, text.start, "%s; such samples are used as they are", fact);
-    reader->warned_of_support = true;
+    for (int r = 0; r < support->rows && !reader->warned_of_support; r++) {
+        if (fmax(support->lower[r] - sums[r], sums[r] - support->upper[r]) > rounding * sizes[r]) {
+            char fact[FACT_BYTES];
+            const char *name = model->support_names ? model->support_names[r] : NULL;
+            char number[16];
+            snprintf(number, sizeof number, "#%d", r + 1);
+            snprintf(
+                fact, sizeof fact, "the support's row '%s' is %s in sample %d, outside [%s, %s]",
+                name ? name : number, wdro_rounded_text(sums[r], 12).text, reader->lines.count,
+                wdro_number_text(support->lower[r]).text, wdro_number_text(support->upper[r]).text);
+            return report_outside_support(reader, NULL, fact);
+        }
+    }
     return true;
 }
 
@@ -315,7 +352,8 @@ static bool read_sample(Reader *reader) {
         }
     }
     int weights = reader->columns.columns[parameters];
-    return weights == WDRO_NONE || read_weight(reader, weights);
+    return check_support_rows(reader, reader->values.items + reader->values.count - parameters) &&
+           (weights == WDRO_NONE || read_weight(reader, weights));
 }
 
 static bool read_rows(Reader *reader) {
@@ -323,8 +361,9 @@ static bool read_rows(Reader *reader) {
     sheet->columns = reader->columns.columns;
     sheet->column_count = reader->columns.parameters;
     reader->percent_use = WDRO_NEW(unsigned char, sheet->column_count);
-    wdro_text_allocated(&sheet->text, reader->percent_use != NULL);
-    while (reader->percent_use && wdro_sheet_next_row(sheet)) {
+    reader->sums = WDRO_NEW(double, 2 * reader->model->support.rows);
+    bool allocated = wdro_text_allocated(&sheet->text, reader->percent_use && reader->sums);
+    while (allocated && wdro_sheet_next_row(sheet)) {
         RowKind kind = classify_row(reader);
         if (kind == ROW_ENDS_TABLE || (kind == ROW_DATA && !read_sample(reader))) {
             break;
@@ -377,6 +416,7 @@ wdro_error wdro_read_samples(const wdro_source *source, const wdro_model *model,
         wdro_table_free(table);
     }
     free(reader.percent_use);
+    free(reader.sums);
     wdro_columns_free(&reader.columns);
     return wdro_sheet_close(&reader.sheet);
 }

@@ -50,9 +50,6 @@ int wdro_find_symbol(Parser *parser) {
         &suggestion, "; declare it above with 'first', 'second' or 'uncertain'");
     if (wdro_is_reserved(token->text)) {
         advice = "; a keyword must start its line";
-    } else if (wdro_span_among(token->text, "int integer integers general generals gen bin binary "
-                                            "binaries sos semi")) {
-        advice = "; integer variables are not supported, so remove this section to relax them";
     }
     wdro_text_fail_at(&parser->lexer.text, token->position, "unknown name '%.*s'%s",
                       WDRO_SHOW(token->text), advice);

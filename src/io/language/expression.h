@@ -11,7 +11,7 @@ typedef struct {
     int index;      /* among those of its kind */
     wdro_position position;
     double lower, upper;
-    bool lower_given, upper_given, used;
+    bool lower_given, upper_given, used, integer, binary;
 } Symbol;
 
 /* `variable` and `parameter` number the symbols, or are WDRO_NONE. */

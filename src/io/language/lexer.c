@@ -115,6 +115,13 @@ static TokenKind scan_keyword(const Lexer *lexer, Token *token) {
         token->text.end = second.end;
         return TOKEN_SUBJECT_TO;
     }
+    if (kind == TOKEN_NAME && lexer->previous.kind != TOKEN_COMMA &&
+        wdro_span_among(token->text, "support integer integers general generals binary binaries") &&
+        wdro_names_find(lexer->declared, token->text) == WDRO_NONE &&
+        !wdro_span_take(&after, ":")) {
+        kind = wdro_span_among(token->text, "binary binaries") ? TOKEN_BINARY : TOKEN_INTEGER;
+        return wdro_span_is(token->text, "support") ? TOKEN_SUPPORT : kind;
+    }
     bool labels = lexer->wants_labels && kind != TOKEN_BOUNDS && wdro_span_take(&after, ":") &&
                   !wdro_span_empty(skip_blanks(after));
     return labels ? TOKEN_NAME : kind;

@@ -2,6 +2,7 @@
 #ifndef WDRO_IO_LANGUAGE_LEXER_H
 #define WDRO_IO_LANGUAGE_LEXER_H
 
+#include "io/text/names.h"
 #include "io/text/text.h"
 
 typedef enum {
@@ -30,6 +31,9 @@ typedef enum {
     TOKEN_MAXIMIZE,
     TOKEN_SUBJECT_TO,
     TOKEN_BOUNDS,
+    TOKEN_SUPPORT,
+    TOKEN_INTEGER,
+    TOKEN_BINARY,
     TOKEN_END,
     TOKEN_NO_MORE /* the end of the file, or a failure */
 } TokenKind;
@@ -46,9 +50,10 @@ typedef struct {
     Text text;
     Span rest; /* of the current line */
     Token token, previous;
-    int depth;         /* open parentheses */
-    bool joins_lines;  /* in the objective, only a keyword ends the statement */
-    bool wants_labels; /* among rows, "max: ..." is a label and not a keyword */
+    int depth;             /* open parentheses */
+    const Names *declared; /* the later keywords yield to these */
+    bool joins_lines;      /* in the objective, only a keyword ends the statement */
+    bool wants_labels;     /* among rows, "max: ..." is a label and not a keyword */
 } Lexer;
 
 static inline bool wdro_ends_statement(TokenKind kind) {

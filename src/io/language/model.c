@@ -20,7 +20,18 @@ void wdro_model_free(wdro_model *model) {
     free(model->row_positions);
     free(model->variable_positions);
     free(model->parameter_positions);
+    free(model->integer);
+    free((void *)model->support.entries);
+    free((void *)model->support.lower);
+    free((void *)model->support.upper);
+    wdro_strings_free(model->support_names, model->support.rows);
+    free(model->support_positions);
     *model = (wdro_model){0};
+}
+
+void wdro_model_settings(const wdro_model *model, wdro_settings *settings) {
+    settings->integer = model->integer;
+    settings->support = model->support;
 }
 
 void wdro_table_free(wdro_table *table) {

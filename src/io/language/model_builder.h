@@ -6,20 +6,26 @@
 #include "io/language/expression.h"
 
 typedef struct {
+    WDRO_LIST(double) lower, upper;
+    WDRO_LIST(wdro_position) positions;
+    WDRO_LIST(int) labels; /* for each row, its number in the builder's `labels`, or WDRO_NONE */
+} Rows;
+
+typedef struct {
     Parser parser;
+    const wdro_model_options *options; /* NULL: only what a wdro_problem holds */
     int first, second, parameters;
-    bool has_objective, maximize;
+    bool has_objective, maximize, warned_of_support;
     WDRO_LIST(wdro_term) terms;
     WDRO_LIST(wdro_position) term_positions;
-    WDRO_LIST(double) row_lower, row_upper;
-    WDRO_LIST(wdro_position) row_positions;
-    WDRO_LIST(int) row_labels; /* for each row, its number in `labels`, or WDRO_NONE */
+    Rows rows, support;
+    WDRO_LIST(wdro_entry) support_entries;
     Names labels;
 } ModelBuilder;
 
 /* Each reads one statement, from its first token up to the token that ends it. */
 bool wdro_read_objective(ModelBuilder *builder);
-bool wdro_read_row(ModelBuilder *builder);
+bool wdro_read_row(ModelBuilder *builder, bool in_support);
 bool wdro_read_bound(ModelBuilder *builder);
 
 #endif

@@ -96,7 +96,8 @@ wdro_error wdro_model_legalize_names(wdro_model *model, int *renamed) {
     int count = 0;
     bool done = legalize(model->variable_names, problem->first + problem->second,
                          model->parameter_names, problem->parameters, &count) &&
-                legalize(model->row_names, problem->rows, NULL, 0, &count);
+                legalize(model->row_names, problem->rows, model->support_names, model->support.rows,
+                         &count);
     if (renamed) {
         *renamed = count;
     }

@@ -47,6 +47,30 @@ static bool read_declaration(ModelBuilder *builder, TokenKind kind) {
     return true;
 }
 
+static bool read_integer(ModelBuilder *builder, bool binary) {
+    Lexer *lexer = &builder->parser.lexer;
+    if (lexer->token.kind != TOKEN_NAME) {
+        return wdro_fail_expecting(&builder->parser, "the name of a variable");
+    }
+    int number = wdro_find_symbol(&builder->parser);
+    if (number == WDRO_NONE) {
+        return false;
+    }
+    Symbol *symbol = &builder->parser.symbols.items[number];
+    wdro_relax relax = builder->options->relax;
+    if (symbol->kind == TOKEN_UNCERTAIN || (symbol->kind == TOKEN_SECOND && !relax)) {
+        return wdro_text_fail_at(&lexer->text, lexer->token.position,
+                                 "only first-stage variables can be integer, and '%.*s' is none; "
+                                 "--relax-second-stage makes second-stage ones continuous",
+                                 WDRO_SHOW(lexer->token.text));
+    }
+    symbol->integer = symbol->kind == TOKEN_FIRST && relax != WDRO_RELAX_ALL;
+    symbol->binary |= binary;
+    wdro_lexer_advance(lexer);
+    wdro_lexer_accept(lexer, TOKEN_COMMA);
+    return true;
+}
+
 /* Reads a keyword, and the declaration or the objective that belongs to it. */
 static bool read_keyword(ModelBuilder *builder, TokenKind *section) {
     Lexer *lexer = &builder->parser.lexer;
@@ -56,9 +80,14 @@ static bool read_keyword(ModelBuilder *builder, TokenKind *section) {
         return wdro_text_fail_at(&lexer->text, lexer->token.position,
                                  "this is a second objective; a model has one");
     }
+    if (keyword >= TOKEN_SUPPORT && keyword <= TOKEN_BINARY && !builder->options) {
+        return wdro_text_fail_at(&lexer->text, lexer->token.position,
+                                 "a wdro_problem cannot hold this section; read the model with "
+                                 "wdro_read_model_with");
+    }
     *section = keyword <= TOKEN_UNCERTAIN ? *section : keyword;
     lexer->joins_lines = objective;
-    lexer->wants_labels = *section == TOKEN_SUBJECT_TO || *section == TOKEN_BOUNDS;
+    lexer->wants_labels = *section >= TOKEN_SUBJECT_TO && *section <= TOKEN_SUPPORT;
     wdro_lexer_advance(lexer);
     wdro_lexer_accept(lexer, TOKEN_COLON);
     if (objective) {
@@ -98,8 +127,10 @@ static bool read_statements(ModelBuilder *builder) {
                                      "text after 'end'; move it up, or make it a comment with '#'");
         } else if (lexer->token.kind >= TOKEN_FIRST) {
             read = read_keyword(builder, &section);
-        } else if (section == TOKEN_SUBJECT_TO) {
-            read = wdro_read_row(builder);
+        } else if (section == TOKEN_SUBJECT_TO || section == TOKEN_SUPPORT) {
+            read = wdro_read_row(builder, section == TOKEN_SUPPORT);
+        } else if (section == TOKEN_INTEGER || section == TOKEN_BINARY) {
+            read = read_integer(builder, section == TOKEN_BINARY);
         } else {
             read = section == TOKEN_BOUNDS ? wdro_read_bound(builder) : refuse_stray_line(lexer);
         }
@@ -160,24 +191,38 @@ static bool move_symbols(ModelBuilder *builder, bool parameters, wdro_model *mod
             int index = final_index(builder, i);
             names[index] = builder->parser.names.list.items[i];
             builder->parser.names.list.items[i] = NULL;
-            lower[index] = symbol->lower;
-            upper[index] = symbol->upper;
+            lower[index] = symbol->binary ? fmax(symbol->lower, 0) : symbol->lower;
+            upper[index] = symbol->binary ? fmin(symbol->upper, 1) : symbol->upper;
             positions[index] = symbol->position;
         }
     }
     return true;
 }
 
-static bool move_labels(ModelBuilder *builder, wdro_model *model) {
-    model->row_names = WDRO_NEW(char *, model->problem.rows);
-    for (int row = 0; model->row_names && row < model->problem.rows; row++) {
-        int label = builder->row_labels.items[row];
+static char **move_labels(ModelBuilder *builder, const Rows *rows) {
+    char **names = WDRO_NEW(char *, rows->labels.count);
+    for (int row = 0; names && row < rows->labels.count; row++) {
+        int label = rows->labels.items[row];
         if (label != WDRO_NONE) {
-            model->row_names[row] = builder->labels.list.items[label];
+            names[row] = builder->labels.list.items[label];
             builder->labels.list.items[label] = NULL;
         }
     }
-    return model->row_names != NULL;
+    return names;
+}
+
+static bool mark_integers(const ModelBuilder *builder, wdro_model *model) {
+    for (int i = 0; i < builder->parser.symbols.count; i++) {
+        const Symbol *symbol = &builder->parser.symbols.items[i];
+        if (symbol->integer) {
+            model->integer = model->integer ? model->integer : WDRO_NEW(bool, builder->first);
+            if (!model->integer) {
+                return false;
+            }
+            model->integer[symbol->index] = true;
+        }
+    }
+    return true;
 }
 
 static bool finish(ModelBuilder *builder, wdro_model *model) {
@@ -187,35 +232,53 @@ static bool finish(ModelBuilder *builder, wdro_model *model) {
         term->parameter = final_index(builder, term->parameter);
     }
     return move_symbols(builder, false, model) && move_symbols(builder, true, model) &&
-           move_labels(builder, model);
+           mark_integers(builder, model) &&
+           (model->row_names = move_labels(builder, &builder->rows)) != NULL &&
+           (model->support_names = move_labels(builder, &builder->support)) != NULL;
 }
 
-wdro_error wdro_read_model(const wdro_source *source, wdro_model *model, wdro_messages *messages) {
-    ModelBuilder builder = {0};
+static wdro_error read_model(const wdro_source *source, const wdro_model_options *options,
+                             wdro_model *model, wdro_messages *messages) {
+    ModelBuilder builder = {.options = options};
+    builder.parser.lexer.declared = &builder.parser.names;
     Text *text = &builder.parser.lexer.text;
     bool read = wdro_text_open(text, source, messages) && read_statements(&builder) &&
                 check_complete(&builder) &&
-                wdro_text_allocated(text, WDRO_RESERVE(builder.row_lower, 1) &&
-                                              WDRO_RESERVE(builder.row_upper, 1));
+                wdro_text_allocated(text, WDRO_RESERVE(builder.rows.lower, 1) &&
+                                              WDRO_RESERVE(builder.rows.upper, 1));
     *model = (wdro_model){.problem = {.first = builder.first,
                                       .second = builder.second,
                                       .parameters = builder.parameters,
-                                      .rows = builder.row_labels.count,
+                                      .rows = builder.rows.labels.count,
                                       .term_count = builder.terms.count,
                                       .terms = builder.terms.items,
-                                      .row_lower = builder.row_lower.items,
-                                      .row_upper = builder.row_upper.items,
+                                      .row_lower = builder.rows.lower.items,
+                                      .row_upper = builder.rows.upper.items,
                                       .maximize = builder.maximize},
                           .file = source->name,
                           .term_positions = builder.term_positions.items,
-                          .row_positions = builder.row_positions.items};
+                          .row_positions = builder.rows.positions.items,
+                          .support = {builder.support.labels.count, builder.support_entries.count,
+                                      builder.support_entries.items, builder.support.lower.items,
+                                      builder.support.upper.items},
+                          .support_positions = builder.support.positions.items};
     if (!read || !wdro_text_allocated(text, finish(&builder, model))) {
         wdro_model_free(model);
     }
-    free(builder.row_labels.items);
+    free(builder.rows.labels.items);
+    free(builder.support.labels.items);
     free(builder.parser.symbols.items);
     free(builder.parser.stack.items);
     wdro_names_free(&builder.labels);
     wdro_names_free(&builder.parser.names);
     return wdro_text_close(text);
+}
+
+wdro_error wdro_read_model(const wdro_source *source, wdro_model *model, wdro_messages *messages) {
+    return read_model(source, NULL, model, messages);
+}
+
+wdro_error wdro_read_model_with(const wdro_source *source, const wdro_model_options *options,
+                                wdro_model *model, wdro_messages *messages) {
+    return read_model(source, options ? options : &(wdro_model_options){0}, model, messages);
 }

@@ -202,7 +202,7 @@ bool wdro_read_objective(ModelBuilder *builder) {
                                                 : "an operator");
 }
 
-static bool add_label(ModelBuilder *builder, Span label, wdro_position position) {
+static bool add_label(ModelBuilder *builder, Rows *rows, Span label, wdro_position position) {
     Text *text = &builder->parser.lexer.text;
     int number = WDRO_NONE;
     if (label.start) {
@@ -214,24 +214,64 @@ static bool add_label(ModelBuilder *builder, Span label, wdro_position position)
         number = wdro_names_add(&builder->labels, label);
     }
     return wdro_text_allocated(text, (!label.start || number != WDRO_NONE) &&
-                                         WDRO_PUSH(builder->row_labels, number));
+                                         WDRO_PUSH(rows->labels, number));
 }
 
-bool wdro_read_row(ModelBuilder *builder) {
+static bool add_support_entries(ModelBuilder *builder, int row) {
+    Parser *parser = &builder->parser;
+    Text *text = &parser->lexer.text;
+    for (int i = 0; i < parser->stack.count; i++) {
+        const Monomial *monomial = &parser->stack.items[i];
+        if (monomial->variable != WDRO_NONE) {
+            return wdro_text_fail_at(text, monomial->position,
+                                     "'%s' is a variable, but a row of the support holds "
+                                     "parameters alone; move the row under 'subject to'",
+                                     parser->names.list.items[monomial->variable]);
+        }
+        Symbol *symbol = &parser->symbols.items[monomial->parameter];
+        symbol->used = true;
+        wdro_entry entry = {row, symbol->index, monomial->value};
+        if (!wdro_text_allocated(text, WDRO_PUSH(builder->support_entries, entry))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void warn_of_parameters_alone(ModelBuilder *builder, wdro_position position) {
+    const Parser *parser = &builder->parser;
+    int count = parser->stack.count;
+    if (!builder->warned_of_support && count > 0 &&
+        parser->stack.items[count - 1].variable == WDRO_NONE) {
+        builder->warned_of_support = true;
+        wdro_warn(parser->lexer.text.messages, parser->lexer.text.name, position,
+                  "this row holds only parameters, so the model is infeasible if the ball can "
+                  "break it; to limit the values that they take, move it under 'support'");
+    }
+}
+
+bool wdro_read_row(ModelBuilder *builder, bool in_support) {
     Lexer *lexer = &builder->parser.lexer;
     wdro_position position = lexer->token.position;
-    int row = builder->row_labels.count;
+    Rows *rows = in_support ? &builder->support : &builder->rows;
+    int row = rows->labels.count;
     if (row == WDRO_MAX_DIMENSION) {
         return wdro_text_fail_at(&lexer->text, position,
                                  "the model has more than the limit of %d rows",
                                  WDRO_MAX_DIMENSION);
     }
     Limits limits;
-    return add_label(builder, read_label(lexer), position) &&
-           read_comparison(&builder->parser, &limits) && add_terms(builder, row) &&
-           wdro_text_allocated(&lexer->text, WDRO_PUSH(builder->row_lower, limits.lower) &&
-                                                 WDRO_PUSH(builder->row_upper, limits.upper) &&
-                                                 WDRO_PUSH(builder->row_positions, position));
+    if (!add_label(builder, rows, read_label(lexer), position) ||
+        !read_comparison(&builder->parser, &limits)) {
+        return false;
+    }
+    if (!in_support) {
+        warn_of_parameters_alone(builder, position);
+    }
+    return (in_support ? add_support_entries(builder, row) : add_terms(builder, row)) &&
+           wdro_text_allocated(&lexer->text, WDRO_PUSH(rows->lower, limits.lower) &&
+                                                 WDRO_PUSH(rows->upper, limits.upper) &&
+                                                 WDRO_PUSH(rows->positions, position));
 }
 
 static bool set_bounds(Parser *parser, int number, Limits limits, wdro_position position) {

@@ -75,7 +75,12 @@ wdro_error wdro_read_mps(const wdro_source *source, bool relax, wdro_mps *mps,
                          wdro_messages *messages) {
     Deck deck;
     *mps = (wdro_mps){0};
-    wdro_error error = wdro_read_deck(source, relax, &deck, messages);
+    wdro_error error = wdro_read_deck(source, &deck, messages);
+    for (int j = 0; error == WDRO_OK && !relax && j < deck.columns.count; j++) {
+        error = wdro_deck_refuse_discrete(
+            &deck, j, source->name,
+            "this must be a linear program; --relax solves the continuous relaxation", messages);
+    }
     if (error == WDRO_OK && !take_program(&deck, mps)) {
         wdro_mps_free(mps);
         error = wdro_complain(messages, WDRO_ERROR_MEMORY, source->name, WDRO_NOWHERE,

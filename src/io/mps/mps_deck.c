@@ -10,7 +10,6 @@
 
 typedef struct {
     Deck *deck;
-    bool relax;
     bool in_integers; /* between the markers INTORG and INTEND */
     bool has_columns;
     Span objective_name; /* from OBJNAME; its start is NULL otherwise */
@@ -71,12 +70,10 @@ static bool read_row(Cards *cards, Deck *deck) {
 
 /* ---- Columns ---- */
 
-static bool allow_discrete(Cards *cards, const DeckReader *reader, Span name, const char *kind) {
-    return reader->relax ||
-           wdro_text_fail(&cards->text, name.start,
-                          "variable '%.*s' is %s, and wdro solves continuous problems only; "
-                          "--relax solves the continuous relaxation",
-                          WDRO_SHOW(name), kind);
+static void mark_discrete(Cards *cards, DeckColumn *column, Span name) {
+    if ((column->integer || column->semicontinuous) && column->discrete_at.line == 0) {
+        column->discrete_at = wdro_text_position(&cards->text, name.start);
+    }
 }
 
 static bool read_marker(Cards *cards, DeckReader *reader) {
@@ -118,8 +115,8 @@ static bool read_column(Cards *cards, DeckReader *reader) {
         return false;
     }
     deck->columns.items[column].integer |= reader->in_integers;
-    return (!reader->in_integers || allow_discrete(cards, reader, cards->fields[0], "integer")) &&
-           read_entry(cards, deck, column, 1) && (count == 3 || read_entry(cards, deck, column, 3));
+    mark_discrete(cards, &deck->columns.items[column], cards->fields[0]);
+    return read_entry(cards, deck, column, 1) && (count == 3 || read_entry(cards, deck, column, 3));
 }
 
 /* ---- Right-hand sides, ranges and bounds ---- */
@@ -245,8 +242,8 @@ static bool read_bound(Cards *cards, DeckReader *reader) {
                               "column '%.*s' would have to be infinite; give it a finite bound",
                               WDRO_SHOW(name));
     }
-    return !(column->integer || column->semicontinuous) ||
-           allow_discrete(cards, reader, name, column->integer ? "integer" : "semicontinuous");
+    mark_discrete(cards, column, name);
+    return true;
 }
 
 /* ---- The file ---- */
@@ -351,16 +348,26 @@ static bool finish_deck(Cards *cards, void *state) {
 static void reset_deck(void *state) {
     DeckReader *reader = state;
     wdro_deck_free(reader->deck);
-    *reader = (DeckReader){.deck = reader->deck, .relax = reader->relax};
+    *reader = (DeckReader){.deck = reader->deck};
 }
 
-wdro_error wdro_read_deck(const wdro_source *source, bool relax, Deck *deck,
-                          wdro_messages *messages) {
+wdro_error wdro_read_deck(const wdro_source *source, Deck *deck, wdro_messages *messages) {
     CardReader sections = {LINEAR_SECTIONS " " OTHER_SECTIONS, read_deck_card, finish_deck,
                            reset_deck};
-    DeckReader reader = {.deck = deck, .relax = relax};
+    DeckReader reader = {.deck = deck};
     *deck = (Deck){0};
     return wdro_read_cards(source, &sections, &reader, messages);
+}
+
+wdro_error wdro_deck_refuse_discrete(const Deck *deck, int column, const char *file,
+                                     const char *advice, wdro_messages *messages) {
+    const DeckColumn *discrete = &deck->columns.items[column];
+    if (!discrete->integer && !discrete->semicontinuous) {
+        return WDRO_OK;
+    }
+    return wdro_complain(messages, WDRO_ERROR_INPUT, file, discrete->discrete_at,
+                         "variable '%s' is %s, and %s", deck->column_names.list.items[column],
+                         discrete->semicontinuous ? "semicontinuous" : "integer", advice);
 }
 
 void wdro_deck_free(Deck *deck) {

@@ -16,6 +16,7 @@ typedef struct {
     double lower, upper;
     bool has_lower, has_bound; /* in the BOUNDS section */
     bool integer, semicontinuous;
+    wdro_position discrete_at; /* where it became one of those */
 } DeckColumn;
 
 /* A section may hold several named vectors, of which the first is used. */
@@ -36,9 +37,12 @@ typedef struct {
     DeckVector rhs, ranges, bounds;
 } Deck;
 
-wdro_error wdro_read_deck(const wdro_source *source, bool relax, Deck *deck,
-                          wdro_messages *messages);
+wdro_error wdro_read_deck(const wdro_source *source, Deck *deck, wdro_messages *messages);
 void wdro_deck_free(Deck *deck);
+
+/* An input error that ends in `advice`, if the column is integer or semicontinuous. */
+wdro_error wdro_deck_refuse_discrete(const Deck *deck, int column, const char *file,
+                                     const char *advice, wdro_messages *messages);
 
 /* The interval that a row's right-hand side and range allow. */
 void wdro_deck_row_bounds(DeckRow row, double *lower, double *upper);

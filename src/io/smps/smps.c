@@ -17,6 +17,7 @@ typedef struct {
     int *rows;      /* [core's rows] the model's row; WDRO_OBJECTIVE for every row of type N */
     int *variables; /* [core's columns] the model's variable */
     int bound_rows;
+    bool has_integers; /* in the first period, and kept */
     /* The model's arrays, while they are written. */
     wdro_term *terms;
     double *row_lower, *row_upper, *lower, *upper;
@@ -127,6 +128,26 @@ static wdro_error check_staircase(const Builder *builder, const char *time_file)
     return WDRO_OK;
 }
 
+static wdro_error check_discrete_columns(Builder *builder, const wdro_smps_options *options,
+                                         const char *file) {
+    wdro_error error = WDRO_OK;
+    for (int j = 0; error == WDRO_OK && j < builder->core.columns.count; j++) {
+        const DeckColumn *column = &builder->core.columns.items[j];
+        bool first = builder->periods.columns[j] == 1;
+        bool kept = first && options->keep_integers && !column->semicontinuous;
+        builder->has_integers |= kept && column->integer;
+        if (!kept && (first || !options->relax_second_stage)) {
+            error = wdro_deck_refuse_discrete(
+                &builder->core, j, file,
+                first ? "cannot be solved as such; --relax solves the continuous relaxation"
+                      : "the second stage must be continuous; --relax-second-stage relaxes that "
+                        "stage, and --relax both",
+                builder->messages);
+        }
+    }
+    return error;
+}
+
 /* ---- The model ---- */
 
 static bool allocate_model(Builder *builder) {
@@ -155,10 +176,12 @@ static bool allocate_model(Builder *builder) {
     model->row_names = WDRO_NEW(char *, rows);
     model->term_positions = WDRO_NEW(wdro_position, terms);
     model->parameter_positions = WDRO_NEW(wdro_position, problem->parameters);
-    return builder->rows && builder->variables && builder->terms && builder->row_lower &&
-           builder->row_upper && builder->lower && builder->upper && support_lower &&
-           support_upper && model->variable_names && model->parameter_names && model->row_names &&
-           model->term_positions && model->parameter_positions;
+    model->integer = builder->has_integers ? WDRO_NEW(bool, columns) : NULL;
+    return (model->integer || !builder->has_integers) && builder->rows && builder->variables &&
+           builder->terms && builder->row_lower && builder->row_upper && builder->lower &&
+           builder->upper && support_lower && support_upper && model->variable_names &&
+           model->parameter_names && model->row_names && model->term_positions &&
+           model->parameter_positions;
 }
 
 /* Makes way for the entry's term, or puts its only value in the core. */
@@ -199,6 +222,9 @@ static bool add_variables(Builder *builder, int period, int *count) {
             ++*count;
             builder->lower[variable] = builder->core.columns.items[j].lower;
             builder->upper[variable] = builder->core.columns.items[j].upper;
+            if (builder->has_integers && period == 1) {
+                builder->model->integer[variable] = builder->core.columns.items[j].integer;
+            }
             if (!copy_name(&builder->model->variable_names[variable], column_name(builder, j))) {
                 return false;
             }
@@ -315,9 +341,12 @@ wdro_error wdro_read_smps(const wdro_source *core, const wdro_source *time,
     Builder builder = {.model = model, .messages = messages};
     *model = (wdro_model){0};
     *table = (wdro_table){0};
-    wdro_error error = wdro_read_deck(core, chosen.relax, &builder.core, messages);
+    wdro_error error = wdro_read_deck(core, &builder.core, messages);
     if (error == WDRO_OK) {
         error = wdro_read_periods(time, &builder.core, &builder.periods, messages);
+    }
+    if (error == WDRO_OK && !chosen.relax) {
+        error = check_discrete_columns(&builder, &chosen, core->name);
     }
     if (error == WDRO_OK) {
         error = wdro_read_stoch(stoch, &builder.core, &builder.periods, &builder.stoch, messages);

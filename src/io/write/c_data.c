@@ -124,7 +124,51 @@ static void write_names(const Header *header, const char *kind, char *const *nam
     fputs("    NULL,\n};\n\n", header->file);
 }
 
-static void write_settings(const Header *header, const wdro_settings *settings) {
+static bool has_integers(const wdro_c_data *data) {
+    return data->settings->integer && data->model->problem.first > 0;
+}
+
+/* The arrays that the settings point at. */
+static void write_settings_arrays(const Header *header, const wdro_c_data *data) {
+    enum { FLAGS_ON_A_LINE = 12 };
+    FILE *file = header->file;
+    const wdro_support_rows *support = &data->settings->support;
+    if (has_integers(data)) {
+        int first = data->model->problem.first;
+        fprintf(file, "static const bool %s_integer[%d] = {", header->lower, first);
+        for (int j = 0; j < first; j++) {
+            fprintf(file, "%s%s,", j % FLAGS_ON_A_LINE == 0 ? "\n    " : " ",
+                    data->settings->integer[j] ? "true" : "false");
+        }
+        fputs("\n};\n\n", file);
+    }
+    if (support->rows == 0) {
+        return;
+    }
+    if (support->entry_count > 0) {
+        fprintf(file,
+                "/* row, parameter, value */\nstatic const wdro_entry %s_support_entries[%d] = {\n",
+                header->lower, support->entry_count);
+        for (int k = 0; k < support->entry_count; k++) {
+            const wdro_entry *entry = &support->entries[k];
+            fprintf(file, "    {%d, %d, %s},\n", entry->row, entry->column,
+                    constant(entry->value).text);
+        }
+        fputs("};\n", file);
+    }
+    size_t rows = (size_t)support->rows;
+    write_array(header, "support_row_lower", support->lower, rows, NUMBERS_ON_A_LINE);
+    write_array(header, "support_row_upper", support->upper, rows, NUMBERS_ON_A_LINE);
+    fprintf(file, "\nstatic const wdro_support_rows %s_support = {\n    %d, %d,\n", header->lower,
+            support->rows, support->entry_count);
+    write_member(header, "support_entries", support->entry_count > 0);
+    write_member(header, "support_row_lower", support->lower != NULL);
+    write_member(header, "support_row_upper", support->upper != NULL);
+    fputs("};\n\n", file);
+}
+
+static void write_settings(const Header *header, const wdro_c_data *data) {
+    const wdro_settings *settings = data->settings;
     static const char methods[][12] = {"WASSERSTEIN", "STATIC", "MOMENT"};
     static const char searches[][12] = {"AUTO", "ENUMERATE", "ADMM"};
     fprintf(header->file,
@@ -142,14 +186,19 @@ static void write_settings(const Header *header, const wdro_settings *settings) 
             "    settings.max_iterations = %d;\n"
             "    settings.threads = %d;\n"
             "    settings.max_cuts = %d;\n"
-            "    settings.max_vertices = %d;\n"
-            "    return settings;\n"
-            "}\n\n",
+            "    settings.max_vertices = %d;\n",
             header->lower, constant(settings->radius).text, constant(settings->norm).text,
             constant(settings->order).text, methods[settings->method], searches[settings->norm_max],
             settings->standardize ? "true" : "false", constant(settings->tolerance).text,
             settings->max_iterations, settings->threads, settings->max_cuts,
             settings->max_vertices);
+    if (has_integers(data)) {
+        fprintf(header->file, "    settings.integer = %s_integer;\n", header->lower);
+    }
+    if (settings->support.rows > 0) {
+        fprintf(header->file, "    settings.support = %s_support;\n", header->lower);
+    }
+    fputs("    return settings;\n}\n\n", header->file);
 }
 
 void wdro_write_c_data(FILE *file, const wdro_c_data *data) {
@@ -172,6 +221,7 @@ void wdro_write_c_data(FILE *file, const wdro_c_data *data) {
     write_samples(&header, data->samples, model->problem.parameters);
     write_names(&header, "first", model->variable_names, model->problem.first);
     write_names(&header, "parameter", model->parameter_names, model->problem.parameters);
-    write_settings(&header, data->settings);
+    write_settings_arrays(&header, data);
+    write_settings(&header, data);
     fputs("#endif\n", file);
 }

@@ -47,6 +47,14 @@ static wdro_error check_settings(const Instance *instance, const wdro_settings *
     if (defect) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, defect);
     }
+    for (int j = 0; settings->integer && j < instance->problem.first; j++) {
+        if (settings->integer[j]) {
+            return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED, "integer variables are not supported");
+        }
+    }
+    if (settings->support.rows != 0) {
+        return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED, "support rows are not supported");
+    }
     wdro_error error = wdro_check_limits(settings->tolerance, settings->max_iterations,
                                          settings->time_limit, &settings->monitor, fault);
     return error ? error : wdro_check_formulation(instance, settings, fault);

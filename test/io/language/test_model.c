@@ -150,7 +150,7 @@ static const struct {
                 {ROWS "x1 <= y <= x2\n", "m:6:1:", "a range reads"},
                 {ROWS "x1 >= inf\n", "m:6:1:", "no finite value"},
                 {ROWS "a: x1 >= 1\na: y >= 1\n", "m:7:1:", "labelled 'a' too"},
-                {ROWS "integers\n x1\n", "m:6:1:", "integer variables are not supported"},
+                {ROWS "integers\n x1\n", "m:6:1:", "wdro_read_model_with"},
                 {ROWS "bounds\n x1 + x2 <= 1\n", "m:7:2:", "under 'subject to'"},
                 {ROWS "bounds\n 2 <= u <= 1\n", "m:7:2:", "no possible value"},
                 {ROWS "end\nx1 <= 1\n", "m:7:1:", "after 'end'"},

@@ -291,10 +291,34 @@ START_TEST(every_allocation_may_fail) {
 }
 END_TEST
 
+static wdro_error try_integers(const char *core, wdro_smps_options options) {
+    wdro_source files[] = {transcript_source("cor", core), transcript_source("tim", TIME),
+                           transcript_source("sto", COIN)};
+    release();
+    return wdro_read_smps(&files[0], &files[1], &files[2], &options, &model, &table,
+                          transcript_start(&heard));
+}
+
+START_TEST(integer_columns_are_kept_in_the_first_period_alone) {
+    const char *first = COLUMNS "RHS\n B a 9\nBOUNDS\n UI U x 8\nENDATA";
+    const char *both = COLUMNS "RHS\n B a 9\nBOUNDS\n UI U x 8\n BV U z\nENDATA";
+    wdro_smps_options options = {0};
+    assert_refusal(try_integers(first, options), &heard, "cor:15:7:", "'x' is integer");
+    options.keep_integers = true;
+    ck_assert(try_integers(first, options) == WDRO_OK && model.integer[0]);
+    assert_refusal(try_integers(both, options), &heard, "cor:16:7:", "--relax-second-stage");
+    options.relax_second_stage = true;
+    ck_assert(try_integers(both, options) == WDRO_OK && model.integer[0]);
+    options.relax = true;
+    ck_assert(try_integers(both, options) == WDRO_OK && !model.integer);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, NULL, release);
     tcase_add_test(tests, each_kind_of_entry_becomes_a_parameter);
     tcase_add_test(tests, random_bounds_become_rows);
+    tcase_add_test(tests, integer_columns_are_kept_in_the_first_period_alone);
     tcase_add_loop_test(tests, every_section_gives_the_same_scenarios, 0, COUNT(spellings));
     tcase_add_test(tests, a_block_inherits_from_its_first_realization);
     tcase_add_test(tests, an_explicit_time_file_reorders_the_columns);
