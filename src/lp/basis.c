@@ -1,217 +1,211 @@
-/* The inverse of a basis. Ordering the nonbasic rows and the basic columns first,
- *
- *     B = [ K   0 ]
- *         [ S  -I ]
- *
- * so only the kernel K is factored, whose order is at most min(m, n); S is read from A itself.
- * Later pivots are kept in product form: each multiplies the inverse by one elementary matrix. */
+/* FTRAN and BTRAN: substitution through the block triangular form of factor.c, which visits only
+ * the pivots that a nonzero has reached. Later pivots are kept in product form: each multiplies the
+ * inverse by an elementary matrix, which differs from the identity in one column, its eta. */
 #include "lp/state.h"
 
-#include <limits.h>
+#include "base/simd.h"
 
-#define BASIS_NEGLIGIBLE 1e-20 /* keeps rounding residue from filling sparse vectors */
+/* Keeps rounding residue from filling sparse vectors. */
+#define BASIS_NEGLIGIBLE 1e-20
 
-enum { BASIS_MAX_UPDATES = 100 };
-
-static int basis_capacity(double entries) {
-    return (int)wdro_min(entries, INT_MAX / 2);
+/* v += factor * line. Entry k of v has the bit bits[k], or without `bits`, first_bit + k. */
+WDRO_INLINE void basis_scatter(Bitset *nonzeros, const PackedLines *lines, int line, double factor,
+                               double *v, const int *bits, int first_bit) {
+    int first = lines->start[line], end = lines->start[line + 1];
+    if (!wdro_bitset_afford(nonzeros, end - first)) {
+        wdro_packed_add(lines, line, factor, v);
+        return;
+    }
+    for (int k = first; k < end; k++) {
+        int i = lines->index[k];
+        v[i] += factor * lines->value[k];
+        wdro_bitset_insert(nonzeros, bits ? bits[i] : first_bit + i);
+    }
 }
 
-BasisInverse wdro_basis_carve(Arena *arena, SimplexShape shape) {
-    BasisInverse inverse = {.valid = false};
-    int order = wdro_min_int(shape.rows, shape.columns);
-    /* A full kernel and one line on the move always fit in order * (order + 1) entries; as much
-     * again holds a dense copy. Large sparse programs get a multiple of their own entries. */
-    double full = (order + 1.0) * order * (order >= LU_SMALLEST_BLOCK ? 2 : 1);
-    inverse.lu = wdro_lu_carve(
-        arena, order, basis_capacity(wdro_min(full, 16.0 * shape.entries + 128.0 * order)));
-    inverse.kernel_rows = WDRO_TAKE(arena, int, order);
-    inverse.kernel_columns = WDRO_TAKE(arena, int, order);
-    inverse.kernel_place = WDRO_TAKE(arena, int, shape.columns);
-    inverse.right = WDRO_TAKE(arena, double, (size_t)order + 1);
-    inverse.left = WDRO_TAKE(arena, double, (size_t)order + 1);
-    /* Few columns mean a small kernel, which is cheaper to factor again than to update. */
-    int full_etas = wdro_min_int(wdro_max_int(shape.columns / 2 - 2, 1), BASIS_MAX_UPDATES / 2);
-    inverse.max_updates = wdro_min_int(2 * full_etas, BASIS_MAX_UPDATES);
-    inverse.eta_capacity = basis_capacity((double)full_etas * shape.rows);
-    inverse.etas =
-        wdro_packed_carve(arena, (size_t)inverse.max_updates, (size_t)inverse.eta_capacity);
-    inverse.eta_positions = WDRO_TAKE(arena, int, inverse.max_updates);
-    return inverse;
-}
-
-/* Lists the kernel's rows and columns and returns its order. If the basis has too many or too few
- * variables, the last basic columns leave it, or the last nonbasic rows join it. */
-static int basis_find_kernel(Simplex *lp) {
+/* During FTRAN, an entry of lp->work whose pivot is still to come holds (B x - b)_i, for the x
+ * found so far. That is also the value of a basic row activity, so those need no pivot. */
+WDRO_INLINE void basis_add(Simplex *lp, int column, double factor) {
     BasisInverse *inverse = &lp->inverse;
-    int order = 0, column = 0;
-    for (int i = 0; i < lp->m; i++) {
-        lp->basic[i] = lp->n + i;
-        if (lp->status[lp->n + i] == BASIC) {
+    basis_scatter(&inverse->nonzeros, &lp->by_column, column, factor, lp->work,
+                  inverse->bit + lp->n, 0);
+}
+
+void wdro_basis_begin(Simplex *lp, bool sparse) {
+    wdro_bitset_reset(&lp->inverse.nonzeros, lp->inverse.order + lp->m, sparse ? lp->m : -1);
+}
+
+void wdro_basis_add_column(Simplex *lp, int variable, double factor) {
+    if (variable < lp->n) {
+        basis_add(lp, variable, -factor);
+    } else {
+        lp->work[variable - lp->n] += factor;
+        wdro_bitset_insert(&lp->inverse.nonzeros, lp->inverse.bit[variable]);
+    }
+}
+
+static void basis_solve_nucleus(Simplex *lp) {
+    BasisInverse *inverse = &lp->inverse;
+    const LuPivot *nucleus = inverse->pivots + inverse->nucleus_first;
+    int order = inverse->lu.rank;
+    double *right = inverse->scratch, *left = right + order;
+    for (int k = 0; k < order; k++) {
+        right[k] = -lp->work[nucleus[k].row];
+    }
+    wdro_lu_solve(&inverse->lu, right, left);
+    for (int k = 0; k < order; k++) {
+        if (fabs(left[k]) > BASIS_NEGLIGIBLE) {
+            basis_add(lp, nucleus[k].column, left[k]);
+            wdro_bitset_insert(&inverse->nonzeros, inverse->order + nucleus[k].row);
+        }
+    }
+    for (int k = 0; k < order; k++) {
+        lp->work[nucleus[k].row] = fabs(left[k]) > BASIS_NEGLIGIBLE ? left[k] : 0;
+    }
+}
+
+void wdro_basis_solve(Simplex *lp) {
+    BasisInverse *inverse = &lp->inverse;
+    Bitset *nonzeros = &inverse->nonzeros;
+    double *v = lp->work;
+    int order = inverse->order;
+    for (int step = 0; (step = wdro_bitset_next(nonzeros, step, order)) < order; step++) {
+        if (step >= inverse->nucleus_first && step < inverse->nucleus_end) {
+            basis_solve_nucleus(lp);
+            step = inverse->nucleus_end - 1;
             continue;
         }
-        while (column < lp->n && lp->status[column] != BASIC) {
-            column++;
+        LuPivot pivot = inverse->pivots[step];
+        double x = -v[pivot.row] * pivot.inverse;
+        if (fabs(x) > BASIS_NEGLIGIBLE) {
+            basis_add(lp, pivot.column, x);
         }
-        if (column == lp->n) {
-            lp->status[lp->n + i] = BASIC;
-        } else {
-            inverse->kernel_rows[order] = i;
-            inverse->kernel_columns[order++] = lp->basic[i] = column++;
-        }
+        v[pivot.row] = x;
+        wdro_bitset_insert(nonzeros, order + pivot.row);
     }
-    for (int j = 0; j < lp->n; j++) {
-        inverse->kernel_place[j] = order;
-        if (j >= column && lp->status[j] == BASIC) {
-            lp->status[j] = AT_LOWER;
-        }
-    }
-    for (int k = 0; k < order; k++) {
-        inverse->kernel_place[inverse->kernel_columns[k]] = k;
-    }
-    return order;
-}
-
-static void basis_copy_kernel(Simplex *lp, int order) {
-    BasisInverse *inverse = &lp->inverse;
-    LinePool *rows = &inverse->lu.rows;
-    wdro_pool_clear(rows, order);
-    int used = 0;
-    for (int place = 0; place < order; place++) {
-        const int *start = &lp->by_row.start[inverse->kernel_rows[place]];
-        int first = used;
-        for (int k = start[0], end = start[1]; k < end; k++) {
-            /* Written always and kept sometimes, to spare a branch; the pool has one spare. */
-            rows->index[used] = inverse->kernel_place[lp->by_row.index[k]];
-            rows->value[used] = lp->by_row.value[k];
-            used += rows->index[used] < order;
-        }
-        rows->line[place] = (PoolLine){.start = first, .count = used - first, .room = used - first};
-    }
-    rows->used = used;
-}
-
-/* Keeps the part of a singular kernel that got pivots; its other rows become basic. */
-static void basis_repair(Simplex *lp, int order) {
-    const BasisInverse *inverse = &lp->inverse;
-    const SparseLu *lu = &inverse->lu;
-    for (int k = 0; k < lu->rank; k++) {
-        inverse->kernel_rows[lu->pivots[k].row] = WDRO_NONE;
-        inverse->kernel_columns[lu->pivots[k].column] = WDRO_NONE;
-    }
-    for (int k = 0; k < order; k++) {
-        if (inverse->kernel_rows[k] != WDRO_NONE) {
-            lp->status[lp->n + inverse->kernel_rows[k]] = BASIC;
-            lp->weight[lp->n + inverse->kernel_rows[k]] = 1;
-        }
-        if (inverse->kernel_columns[k] != WDRO_NONE) {
-            lp->status[inverse->kernel_columns[k]] = AT_LOWER;
-        }
-    }
-}
-
-bool wdro_basis_factor(Simplex *lp) {
-    BasisInverse *inverse = &lp->inverse;
-    inverse->updates = inverse->etas.start[0] = 0;
-    inverse->update_work = 0;
-    for (;;) {
-        int order = basis_find_kernel(lp);
-        basis_copy_kernel(lp, order);
-        inverse->valid = wdro_lu_factor(&inverse->lu, inverse->strict ? 0.9 : 0.1, inverse->left);
-        if (!inverse->valid || inverse->lu.rank == order) {
-            return inverse->valid;
-        }
-        basis_repair(lp, order);
-    }
-}
-
-void wdro_basis_solve(Simplex *lp, double *v) {
-    const BasisInverse *inverse = &lp->inverse;
-    int order = inverse->lu.rank;
-    for (int k = 0; k < order; k++) {
-        inverse->right[k] = v[inverse->kernel_rows[k]];
-    }
-    wdro_lu_solve(&inverse->lu, inverse->right, inverse->left);
-    wdro_scale(lp->m, -1, v);
-    for (int k = 0; k < order; k++) {
-        if (fabs(inverse->left[k]) > BASIS_NEGLIGIBLE) {
-            wdro_packed_add(&lp->by_column, inverse->kernel_columns[k], inverse->left[k], v);
-        }
-    }
-    for (int k = 0; k < order; k++) {
-        v[inverse->kernel_rows[k]] = inverse->left[k];
-    }
-    const PackedLines *etas = &inverse->etas;
     for (int update = 0; update < inverse->updates; update++) {
-        double value = v[inverse->eta_positions[update]];
-        if (fabs(value) > BASIS_NEGLIGIBLE) {
+        double x = v[inverse->eta_positions[update]];
+        if (fabs(x) > BASIS_NEGLIGIBLE) {
             v[inverse->eta_positions[update]] = 0;
-            wdro_packed_add(etas, update, value, v);
+            basis_scatter(nonzeros, &inverse->etas, update, x, v, NULL, order);
         }
     }
 }
 
-void wdro_basis_solve_transposed(Simplex *lp, double *v) {
-    const BasisInverse *inverse = &lp->inverse;
-    const PackedLines *etas = &inverse->etas;
+/* Each eta changes one entry, to its product with lp->work. The masks skip most of the etas that
+ * share no entry with it. */
+static void basis_solve_etas_transposed(Simplex *lp, int position) {
+    BasisInverse *inverse = &lp->inverse;
+    bool masked = WDRO_HYPERSPARSE && inverse->eta_masks && position != WDRO_NONE;
+    uint64_t met = masked && inverse->updates > 0 ? inverse->eta_masks[position] : UINT64_MAX;
     for (int update = inverse->updates - 1; update >= 0; update--) {
-        v[inverse->eta_positions[update]] = wdro_packed_dot(etas, update, v);
-    }
-    int order = inverse->lu.rank;
-    for (int k = 0; k < order; k++) {
-        inverse->right[k] = v[inverse->kernel_rows[k]];
-        v[inverse->kernel_rows[k]] = 0;
-    }
-    inverse->right[order] = 0; /* collects the nonbasic columns, unread */
-    for (int i = 0; i < lp->m; i++) {
-        double value = v[i];
-        if (value != 0) {
-            for (int k = lp->by_row.start[i]; k < lp->by_row.start[i + 1]; k++) {
-                inverse->right[inverse->kernel_place[lp->by_row.index[k]]] +=
-                    value * lp->by_row.value[k];
-            }
-            v[i] = -value;
+        if (!masked || met >> update % 64 & 1) {
+            int i = inverse->eta_positions[update];
+            lp->work[i] = wdro_packed_dot(&inverse->etas, update, lp->work);
+            wdro_bitset_insert(&inverse->nonzeros, inverse->bit[lp->n + i]);
+            met |= masked && lp->work[i] != 0 ? inverse->eta_masks[i] : 0;
         }
-    }
-    wdro_lu_solve_transposed(&inverse->lu, inverse->right, inverse->left);
-    for (int k = 0; k < order; k++) {
-        v[inverse->kernel_rows[k]] = inverse->left[k];
     }
 }
 
-/* Factoring is due when the updates have cost about as much as a factorization would. */
-static bool basis_is_worn(const Simplex *lp) {
+/* y_i has been found. Its row of A is what the substitution needs for the basic columns, and what
+ * the pivot row needs for the others, so one pass serves both. */
+WDRO_INLINE void basis_add_row(Simplex *lp, int i, double y) {
+    BasisInverse *inverse = &lp->inverse;
+    lp->work[i] = 0;
+    if (fabs(y) > BASIS_NEGLIGIBLE) {
+        lp->row[lp->n + i] = -y;
+        wdro_bitset_insert(&inverse->nonzeros, inverse->order + i);
+        basis_scatter(&inverse->nonzeros, &lp->by_row, i, y, lp->row, inverse->bit, 0);
+    }
+}
+
+static void basis_solve_nucleus_transposed(Simplex *lp) {
+    BasisInverse *inverse = &lp->inverse;
+    const LuPivot *nucleus = inverse->pivots + inverse->nucleus_first;
+    int order = inverse->lu.rank;
+    double *right = inverse->scratch, *left = right + order;
+    for (int k = 0; k < order; k++) {
+        right[k] = lp->work[nucleus[k].row] - lp->row[nucleus[k].column];
+    }
+    wdro_lu_solve_transposed(&inverse->lu, right, left);
+    for (int k = 0; k < order; k++) {
+        basis_add_row(lp, nucleus[k].row, left[k]);
+    }
+    for (int k = 0; k < order; k++) {
+        if (lp->row[nucleus[k].column] != 0) {
+            wdro_bitset_insert(&inverse->nonzeros, inverse->order + lp->m + nucleus[k].column);
+        }
+    }
+}
+
+void wdro_basis_solve_transposed(Simplex *lp, int position) {
+    BasisInverse *inverse = &lp->inverse;
+    Bitset *nonzeros = &inverse->nonzeros;
+    int n = lp->n, m = lp->m, order = inverse->order;
+    wdro_bitset_reset(nonzeros, order + m + n, position == WDRO_NONE ? -1 : (n + m) / 2);
+    if (position != WDRO_NONE) {
+        lp->work[position] = 1;
+        wdro_bitset_insert(nonzeros, inverse->bit[n + position]);
+    }
+    basis_solve_etas_transposed(lp, position);
+    for (int i = 0; (i = wdro_basis_next_entry(lp, i)) < m; i++) {
+        if (lp->work[i] != 0 && inverse->bit[n + i] >= order) {
+            basis_add_row(lp, i, -lp->work[i]);
+        }
+    }
+    for (int step = order - 1; (step = wdro_bitset_previous(nonzeros, step)) >= 0; step--) {
+        if (step >= inverse->nucleus_first && step < inverse->nucleus_end) {
+            basis_solve_nucleus_transposed(lp);
+            step = inverse->nucleus_first;
+            continue;
+        }
+        LuPivot pivot = inverse->pivots[step];
+        basis_add_row(lp, pivot.row, (lp->work[pivot.row] - lp->row[pivot.column]) * pivot.inverse);
+        wdro_bitset_insert(nonzeros, order + m + pivot.column);
+    }
+}
+
+/* Factoring is due when the updates have cost about as much as it would, with the basic solution
+ * that follows it. The next pivot column must fit too. */
+static bool basis_is_worn(const Simplex *lp, int eta_entries) {
     const BasisInverse *inverse = &lp->inverse;
     const SparseLu *lu = &inverse->lu;
-    double multipliers = lu->multipliers.start[lu->rank - lu->block.order - lu->triangular];
+    double multipliers = lu->multipliers.start[lu->rank - lu->block.order];
     double block = lu->block.order;
-    double factor_work = 10.0 * (lu->rows.used + multipliers + lp->m) + block * block * block / 8 +
-                         2.0 * lp->by_row.start[lp->m];
-    return inverse->updates == inverse->max_updates || inverse->update_work > factor_work ||
-           inverse->etas.start[inverse->updates] > inverse->eta_capacity - lp->m;
+    double factor_work = 20.0 * (lu->rows.used + multipliers) + block * block * block / 8 +
+                         10.0 * (lp->m + lp->n) + 4.0 * lp->by_row.start[lp->m];
+    return inverse->updates == inverse->max_updates || inverse->wear > factor_work ||
+           eta_entries > inverse->eta_capacity - lp->m;
 }
 
-void wdro_basis_exchange(Simplex *lp, int position, int entering, BasisStatus leaving_to) {
+/* With the pivot column a and the pivot a_p, the eta is -a / a_p, but 1 / a_p at p. */
+void wdro_basis_exchange(Simplex *lp, int position, double pivot, int entering,
+                         BasisStatus leaving_to) {
     BasisInverse *inverse = &lp->inverse;
-    int leaving = lp->basic[position];
+    PackedVector eta = wdro_pivot_column(lp);
+    int leaving = lp->basic[position], end = inverse->etas.start[inverse->updates] + eta.count;
     lp->status[leaving] = (unsigned char)leaving_to;
     lp->z[leaving] = leaving_to == AT_LOWER ? lp->lower[leaving] : lp->upper[leaving];
     lp->status[entering] = BASIC;
     lp->basic[position] = entering;
-    if (basis_is_worn(lp)) {
+    if (basis_is_worn(lp, end)) {
         inverse->valid = false;
         return;
     }
-    PackedLines *etas = &inverse->etas;
-    int end = etas->start[inverse->updates];
-    double reciprocal = 1 / lp->column[position];
-    lp->column[position] = -1;
-    for (int i = 0; i < lp->m; i++) {
-        etas->index[end] = i;
-        etas->value[end] = -reciprocal * lp->column[i];
-        end += fabs(lp->column[i]) > BASIS_NEGLIGIBLE;
+    double reciprocal = 1 / pivot;
+    for (int k = 0; k < eta.count; k++) {
+        eta.value[k] = eta.index[k] == position ? reciprocal : -reciprocal * eta.value[k];
+    }
+    if (WDRO_HYPERSPARSE && inverse->eta_masks) {
+        uint64_t mask = UINT64_C(1) << inverse->updates % 64;
+        memset(inverse->eta_masks, 0, inverse->updates == 0 ? (size_t)lp->m * sizeof mask : 0);
+        for (int k = 0; k < eta.count; k++) {
+            inverse->eta_masks[eta.index[k]] |= mask;
+        }
     }
     inverse->eta_positions[inverse->updates] = position;
-    etas->start[++inverse->updates] = end;
-    inverse->update_work += end;
+    inverse->etas.start[++inverse->updates] = end;
+    /* Each solve looks at every eta, and uses about the share that this column fills. */
+    inverse->wear += (float)(inverse->updates + end * wdro_min(4.0 * eta.count / lp->m, 1));
 }

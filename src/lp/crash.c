@@ -20,7 +20,7 @@ static int crash_pivot_row(const Simplex *lp, int column, const double *taken) {
 
 /* Each pivots in a row where the earlier ones are zero, so the kernel is triangular. */
 void wdro_crash_free_columns(Simplex *lp) {
-    double *taken = lp->column;
+    double *taken = lp->work;
     wdro_packed_transpose(lp->m, lp->n, &lp->by_row, &lp->by_column);
     lp->columns_current = true;
     wdro_fill(lp->m, 0, taken);

@@ -194,7 +194,7 @@ static wdro_status lp_attempt(LpWatch *watch) {
     Simplex *lp = watch->work->simplex;
     Stop stop = {{.cancelled = lp_watch, .context = watch}, WDRO_INFINITY};
     lp->inverse.valid = false;
-    lp->poll_mask = 0;
+    lp->poller.interval = 0;
     if (watch->max_iterations > 0) {
         lp->max_iterations = watch->max_iterations - watch->earlier;
     }
@@ -250,7 +250,7 @@ static void lp_hand_over(int count, double factor, const double *from, double *t
 
 /* The power of two that brings a certificate's largest entry near 1. */
 static double lp_unit(int count, const double *certificate) {
-    return 1.0 / wdro_simplex_scale_near(wdro_max_abs(count, certificate));
+    return ldexp(1, -wdro_exponent_near(wdro_max_abs(count, certificate)));
 }
 
 static void lp_report(const LpWorkspace *work, wdro_lp_solution *solution) {

@@ -2,14 +2,15 @@
  * moves one whose reduced cost has the wrong sign. A bound that rounding has broken is shifted. */
 #include "lp/state.h"
 
-#define PRIMAL_SMALL_PIVOT 1e-7
-#define PRIMAL_DEVEX_RESET 1e8 /* weights this large no longer resemble edge lengths */
-
-enum { PRIMAL_MAX_POSTPONED = 4 };
+/* Weights this large no longer resemble edge lengths. */
+#define PRIMAL_DEVEX_RESET 1e8
+/* A ray's cost must fall by this share of its terms. */
+#define PRIMAL_RAY_DESCENT 1e-13
 
 /* The ratio test's result. */
 typedef struct {
     int position;  /* WDRO_NONE if the entering variable's own bound, or nothing, ends the step */
+    double pivot;  /* the pivot column's entry there */
     double length; /* infinite along a ray */
 } PrimalStep;
 
@@ -40,9 +41,12 @@ static void primal_widen_bounds(Simplex *lp, double distance) {
 static int primal_choose_entering(const Simplex *lp) {
     int best = WDRO_NONE;
     double best_score = 0;
-    for (int v = 0; v < lp->n + lp->m; v++) {
+    for (int v = 0, end = lp->n + lp->m; (v = wdro_bitset_next(&lp->infeasible, v, end)) < end;
+         v++) {
         double square = lp->d[v] * lp->d[v];
-        if (wdro_is_dual_infeasible(lp, v) && square > best_score * lp->weight[v]) {
+        if (!wdro_is_dual_infeasible(lp, v)) {
+            wdro_bitset_remove(&lp->infeasible, v);
+        } else if (square > best_score * lp->weight[v]) {
             best = v;
             best_score = square / lp->weight[v];
         }
@@ -50,51 +54,51 @@ static int primal_choose_entering(const Simplex *lp) {
     return best;
 }
 
-/* How far the basic variable at this position is from the bound that it moves towards. */
-static double primal_room(const Simplex *lp, int position, double sign) {
-    int v = lp->basic[position];
-    return sign * lp->column[position] > 0 ? lp->z[v] - lp->lower[v] : lp->upper[v] - lp->z[v];
+/* How far the basic variable of the pivot column's k-th entry is from the bound it moves to. */
+static double primal_room(const Simplex *lp, int k, double sign) {
+    const PackedVector column = wdro_pivot_column(lp);
+    int v = lp->basic[column.index[k]];
+    return sign * column.value[k] > 0 ? lp->z[v] - lp->lower[v] : lp->upper[v] - lp->z[v];
 }
 
 /* Harris's ratio test: find the longest step that breaks no bound by more than the tolerance, then
  * the largest pivot among the variables that reach a bound within it. */
-static PrimalStep primal_ratio_test(const Simplex *lp, int entering, double sign) {
-    double zero = wdro_drop_tolerance(wdro_max_abs(lp->m, lp->column));
+static PrimalStep primal_ratio_test(const Simplex *lp, int entering, double sign, double zero) {
+    const PackedVector column = wdro_pivot_column(lp);
     double longest = HUGE_VAL;
-    for (int i = 0; i < lp->m; i++) {
-        double size = fabs(lp->column[i]);
+    for (int k = 0; k < column.count; k++) {
+        double size = fabs(column.value[k]);
         if (size > zero) {
-            double room = wdro_max(primal_room(lp, i, sign) + 0.5 * lp->primal_tolerance, 0);
+            double room = wdro_max(primal_room(lp, k, sign) + 0.5 * lp->primal_tolerance, 0);
             longest = wdro_min(room / size, longest);
         }
     }
-    PrimalStep step = {WDRO_NONE, lp->upper[entering] - lp->lower[entering]};
+    PrimalStep step = {WDRO_NONE, zero, lp->upper[entering] - lp->lower[entering]};
     if (step.length <= longest) {
         return step;
     }
-    double pivot = zero;
-    for (int i = 0; i < lp->m; i++) {
-        double size = fabs(lp->column[i]);
-        if (size > pivot && primal_room(lp, i, sign) / size <= longest) {
-            step = (PrimalStep){i, primal_room(lp, i, sign) / size};
-            pivot = size;
+    for (int k = 0; k < column.count; k++) {
+        double size = fabs(column.value[k]);
+        if (size > fabs(step.pivot) && primal_room(lp, k, sign) / size <= longest) {
+            step = (PrimalStep){column.index[k], column.value[k], primal_room(lp, k, sign) / size};
         }
     }
     return step;
 }
 
-static void primal_update_weights(Simplex *lp, int position, int entering) {
-    double pivot = lp->column[position];
-    double weight = lp->weight[entering] / (pivot * pivot);
+/* Devex: with the pivot row a, w_j rises to at least (a_j / a_q)^2 w_q. */
+static void primal_update_weights(Simplex *lp, PrimalStep step, int entering) {
+    double weight = lp->weight[entering] / (step.pivot * step.pivot);
     if (weight > PRIMAL_DEVEX_RESET) {
         primal_reset_weights(lp);
         return;
     }
     for (int k = 0; k < lp->row_count; k++) {
         int v = lp->row_nonzeros[k];
-        lp->weight[v] = (float)wdro_clamp(weight * lp->row[v] * lp->row[v], lp->weight[v], 1e30);
+        lp->weight[v] =
+            (float)wdro_clamp(weight * lp->row[v] * lp->row[v], lp->weight[v], SIMPLEX_MAX_WEIGHT);
     }
-    lp->weight[lp->basic[position]] = (float)wdro_max(weight, 1);
+    lp->weight[lp->basic[step.position]] = (float)wdro_max(weight, 1);
     lp->weight[entering] = 1;
 }
 
@@ -107,7 +111,7 @@ static void primal_flip(Simplex *lp, int entering, double sign, double length) {
 
 static void primal_pivot(Simplex *lp, int entering, double sign, PrimalStep step) {
     int leaving = lp->basic[step.position];
-    bool falls = sign * lp->column[step.position] > 0;
+    bool falls = sign * step.pivot > 0;
     if (step.length < 0) { /* a step backwards would break other bounds */
         double shift = lp->z[leaving] - (falls ? lp->lower[leaving] : lp->upper[leaving]);
         lp->lower[leaving] += shift;
@@ -115,45 +119,54 @@ static void primal_pivot(Simplex *lp, int entering, double sign, PrimalStep step
         lp->bounds_moved = true;
         step.length = 0;
     }
-    bool degenerate = step.length * fabs(lp->column[step.position]) <= lp->primal_tolerance;
-    primal_update_weights(lp, step.position, entering);
+    bool degenerate = step.length * fabs(step.pivot) <= lp->primal_tolerance;
+    primal_update_weights(lp, step, entering);
     wdro_tableau_step_primal(lp, sign * step.length);
     lp->z[entering] += sign * step.length;
     wdro_tableau_step_dual(lp, step.position, entering);
-    wdro_basis_exchange(lp, step.position, entering, falls ? AT_LOWER : AT_UPPER);
+    for (int k = 0; WDRO_HYPERSPARSE && k < lp->row_count; k++) {
+        wdro_bitset_insert(&lp->infeasible, lp->row_nonzeros[k]);
+    }
+    wdro_bitset_insert(&lp->infeasible, leaving);
+    wdro_basis_exchange(lp, step.position, step.pivot, entering, falls ? AT_LOWER : AT_UPPER);
     if (wdro_simplex_count_pivot(lp, degenerate)) {
         primal_widen_bounds(lp, lp->primal_tolerance);
     }
 }
 
-/* Stores the edge as a ray. False if its descent is too slight to tell from rounding error. */
-static bool primal_store_ray(Simplex *lp, int entering, double sign) {
-    wdro_fill(lp->n, 0, lp->ray);
-    if (entering < lp->n) {
-        lp->ray[entering] = sign;
+/* Leaves the edge in lp->row, as a ray. False if its descent is too slight to tell from rounding
+ * error. */
+static bool primal_store_ray(Simplex *lp, int entering, double sign, double zero) {
+    const PackedVector column = wdro_pivot_column(lp);
+    double *ray = lp->row, terms = 0;
+    wdro_fill(lp->n + lp->m, 0, ray);
+    ray[entering] = sign;
+    for (int k = 0; k < column.count; k++) {
+        double entry = column.value[k];
+        ray[lp->basic[column.index[k]]] = fabs(entry) > zero ? -sign * entry : 0;
     }
-    double zero = wdro_drop_tolerance(wdro_max_abs(lp->m, lp->column));
-    for (int i = 0; i < lp->m; i++) {
-        if (lp->basic[i] < lp->n && fabs(lp->column[i]) > zero) {
-            lp->ray[lp->basic[i]] = -sign * lp->column[i];
-        }
-    }
-    double terms = 0;
     for (int j = 0; j < lp->n; j++) {
-        terms += fabs(lp->cost[j] * lp->ray[j]);
+        terms += fabs(lp->cost[j] * ray[j]);
     }
-    return wdro_dot(lp->n, lp->cost, lp->ray) < -wdro_max(1e-13 * terms, 0.5 * lp->dual_tolerance);
+    double descent = -wdro_dot(lp->n, lp->cost, ray);
+    if (descent > wdro_max(PRIMAL_RAY_DESCENT * terms, 0.5 * lp->dual_tolerance)) {
+        return true;
+    }
+    wdro_fill(lp->n + lp->m, 0, ray);
+    return false;
 }
 
 wdro_status wdro_primal_simplex(Simplex *lp) {
-    int postponed = 0;
+    int postponed = 0, first_iteration = lp->solution.iterations;
     primal_reset_weights(lp);
-    for (;;) {
+    wdro_bitset_fill(&lp->infeasible, lp->n + lp->m);
+    while (!wdro_simplex_may_cycle(lp, first_iteration)) {
         if (!lp->inverse.valid) {
             if (!wdro_tableau_rebuild(lp)) {
                 return WDRO_LIMIT;
             }
             primal_widen_bounds(lp, -lp->primal_tolerance);
+            wdro_bitset_fill(&lp->infeasible, lp->n + lp->m);
         }
         int entering = primal_choose_entering(lp);
         if (entering == WDRO_NONE) {
@@ -164,24 +177,25 @@ wdro_status wdro_primal_simplex(Simplex *lp) {
         }
         double sign = lp->d[entering] < 0 ? 1 : -1;
         wdro_tableau_column(lp, entering);
-        PrimalStep step = primal_ratio_test(lp, entering, sign);
+        double zero =
+            wdro_drop_tolerance(wdro_max_abs(lp->column_count, wdro_pivot_column(lp).value));
+        PrimalStep step = primal_ratio_test(lp, entering, sign, zero);
         bool found = step.position != WDRO_NONE;
         if (found) {
             wdro_tableau_row(lp, step.position);
         }
-        bool sound = found && wdro_tableau_agrees(lp, step.position, entering);
-        bool safe = sound && fabs(lp->column[step.position]) >= PRIMAL_SMALL_PIVOT;
+        bool sound = found && wdro_tableau_agrees(lp, entering, step.pivot);
+        bool safe = sound && fabs(step.pivot) >= SIMPLEX_SMALL_PIVOT;
         if (!found && step.length < HUGE_VAL) {
             primal_flip(lp, entering, sign, step.length);
         } else if (!safe && lp->inverse.updates > 0) {
             lp->inverse.valid = false; /* a hard decision is taken on fresh factors */
-        } else if (!found && primal_store_ray(lp, entering, sign)) {
+        } else if (!found && primal_store_ray(lp, entering, sign, zero)) {
             return WDRO_UNBOUNDED;
         } else if (!found) {
             lp->dual_tolerance = 2 * fabs(lp->d[entering]); /* it was below the rounding error */
-        } else if (!safe && postponed < PRIMAL_MAX_POSTPONED) {
-            lp->weight[entering] = (float)wdro_min(1e6 * lp->weight[entering], 1e30);
-            postponed++;
+        } else if (!safe && postponed++ < SIMPLEX_MAX_POSTPONED) {
+            wdro_simplex_postpone(lp, entering);
         } else if (!sound) {
             return WDRO_NUMERICAL_TROUBLE;
         } else {
@@ -189,4 +203,5 @@ wdro_status wdro_primal_simplex(Simplex *lp) {
             postponed = 0;
         }
     }
+    return WDRO_UNCERTIFIED;
 }

@@ -2,20 +2,21 @@
  * two, so scaling and unscaling round nothing. */
 #include "lp/state.h"
 
+/* Users write numbers from here on for infinity. */
 #define SCALING_HUGE_BOUND 1e9
 
 enum { SCALING_PASSES = 6, SCALING_MAX_EXPONENT = 120 };
 
-float wdro_simplex_scale_near(double size) {
+signed char wdro_exponent_near(double size) {
     int exponent = 0;
     if (!(size > 0 && size < HUGE_VAL)) {
-        return 1;
+        return 0;
     }
     if (frexp(size, &exponent) < 0.7071) {
         exponent--;
     }
     exponent = wdro_max_int(wdro_min_int(exponent, SCALING_MAX_EXPONENT), -SCALING_MAX_EXPONENT);
-    return (float)ldexp(1, exponent);
+    return (signed char)exponent;
 }
 
 /* Sets each line's factor so that its typical entry, times the factors across, is 1. Typical is the
@@ -88,14 +89,15 @@ void wdro_simplex_equilibrate(Simplex *lp, const wdro_lp_problem *problem) {
     }
     double unit = scaling_median(n + m, sizes);
     for (int j = 0; j < n; j++) {
-        lp->scale[j] = wdro_simplex_scale_near(unit * of_column[j]);
-        sizes[j] = problem->cost ? problem->cost[j] * lp->scale[j] : 0;
+        lp->exponent[j] = wdro_exponent_near(unit * of_column[j]);
+        sizes[j] = problem->cost ? problem->cost[j] * wdro_scale_of(lp, j) : 0;
     }
     lp->cost_scale = scaling_median(n, sizes);
     for (int i = 0; i < m; i++) {
-        lp->scale[n + i] = wdro_simplex_scale_near(unit / of_row[i]);
+        lp->exponent[n + i] = wdro_exponent_near(unit / of_row[i]);
         for (int k = lp->by_row.start[i]; k < lp->by_row.start[i + 1]; k++) {
-            lp->by_row.value[k] *= (double)lp->scale[lp->by_row.index[k]] / lp->scale[n + i];
+            lp->by_row.value[k] *=
+                wdro_scale_of(lp, lp->by_row.index[k]) / wdro_scale_of(lp, n + i);
         }
     }
 }

@@ -6,8 +6,6 @@
 
 #define SIMPLEX_TOLERANCE 1e-9
 
-enum { SIMPLEX_POLL_INTERVAL = 16 }; /* reading a clock can cost more than a small pivot */
-
 Simplex *wdro_simplex_carve(Arena *arena, SimplexShape shape) {
     Simplex *place = WDRO_TAKE(arena, Simplex, 1);
     size_t variables = (size_t)shape.columns + (size_t)shape.rows;
@@ -17,7 +15,7 @@ Simplex *wdro_simplex_carve(Arena *arena, SimplexShape shape) {
     lp.given_cost = WDRO_TAKE(arena, double, shape.columns);
     lp.given_lower = WDRO_TAKE(arena, double, variables);
     lp.given_upper = WDRO_TAKE(arena, double, variables);
-    lp.scale = WDRO_TAKE(arena, float, variables);
+    lp.exponent = WDRO_TAKE(arena, signed char, variables);
     lp.cost = WDRO_TAKE(arena, double, variables);
     lp.lower = WDRO_TAKE(arena, double, variables);
     lp.upper = WDRO_TAKE(arena, double, variables);
@@ -27,15 +25,15 @@ Simplex *wdro_simplex_carve(Arena *arena, SimplexShape shape) {
     lp.z = WDRO_TAKE(arena, double, variables);
     lp.d = WDRO_TAKE(arena, double, variables);
     lp.weight = WDRO_TAKE(arena, float, variables);
-    lp.rho = WDRO_TAKE(arena, double, shape.rows);
+    lp.infeasible.words = WDRO_TAKE(arena, uint64_t, wdro_bitset_words(variables));
     lp.row = WDRO_TAKE(arena, double, variables);
-    lp.row_nonzeros = WDRO_TAKE(arena, int, variables);
-    lp.column = WDRO_TAKE(arena, double, shape.rows);
-    lp.ray = WDRO_TAKE(arena, double, shape.columns);
-    arena->exhausted = arena->exhausted || variables >= INT_MAX;
+    lp.row_nonzeros = WDRO_TAKE(arena, int, 2 * ((size_t)shape.columns + 1));
+    lp.work = WDRO_TAKE(arena, double, shape.rows);
+    arena->exhausted = arena->exhausted || variables >= INT_MAX / 2;
     if (!place || arena->exhausted) {
         return NULL;
     }
+    lp.candidates = lp.row_nonzeros + shape.columns + 1;
     *place = lp;
     return place;
 }
@@ -49,10 +47,12 @@ void wdro_simplex_load(Simplex *lp, const wdro_lp_problem *problem, bool equilib
     int m = lp->m = problem->rows, n = lp->n = problem->columns;
     wdro_packed_assemble(m, n, problem->entry_count, problem->entries, &lp->by_row, &lp->by_column);
     for (int v = 0; v < n + m; v++) {
-        lp->scale[v] = lp->weight[v] = 1;
+        lp->exponent[v] = 0;
+        lp->weight[v] = 1;
     }
     lp->cost_scale = 1;
     lp->scaled = equilibrate;
+    lp->steepest_edge = true;
     if (equilibrate) {
         wdro_simplex_equilibrate(lp, problem);
     }
@@ -68,7 +68,7 @@ void wdro_simplex_load(Simplex *lp, const wdro_lp_problem *problem, bool equilib
     wdro_simplex_set_costs(lp, problem->cost);
     wdro_simplex_set_tolerances(lp, SIMPLEX_TOLERANCE, SIMPLEX_TOLERANCE);
     lp->max_iterations = WDRO_NONE;
-    lp->poll_mask = SIMPLEX_POLL_INTERVAL - 1;
+    lp->poller = (Poller){.interval = POLL_INTERVAL};
     simplex_matrix_changed(lp);
 }
 
@@ -78,9 +78,11 @@ void wdro_simplex_set_tolerances(Simplex *lp, double primal, double dual) {
 }
 
 void wdro_simplex_set_costs(Simplex *lp, const double *cost) {
-    double reciprocal = 1 / lp->cost_scale;
     for (int j = 0; j < lp->n; j++) {
-        lp->given_cost[j] = cost ? cost[j] * lp->scale[j] * reciprocal : 0;
+        lp->given_cost[j] = cost ? cost[j] : 0;
+    }
+    for (int j = 0; lp->scaled && j < lp->n; j++) {
+        lp->given_cost[j] *= wdro_scale_of(lp, j) / lp->cost_scale;
     }
     lp->costs_moved = true;
 }
@@ -88,9 +90,10 @@ void wdro_simplex_set_costs(Simplex *lp, const double *cost) {
 /* Serves the row activities too, as the variables after the columns. */
 void wdro_simplex_set_bounds(Simplex *lp, int column, double lower, double upper) {
     if (lp->scaled) {
-        lower /= lp->scale[column];
-        upper /= lp->scale[column];
+        lower /= wdro_scale_of(lp, column);
+        upper /= wdro_scale_of(lp, column);
     }
+    lp->bounds_may_cross |= !(upper - lower >= 0);
     lp->given_lower[column] = lp->lower[column] = lower;
     lp->given_upper[column] = lp->upper[column] = upper;
 }
@@ -118,12 +121,12 @@ bool wdro_simplex_add_row(Simplex *lp, int count, const int *columns, const doub
     double largest = 0;
     for (int k = 0; k < count; k++) {
         nonzeros += values[k] != 0;
-        largest = wdro_max(fabs(values[k]) * lp->scale[columns[k]], largest);
+        largest = wdro_max(fabs(values[k]) * wdro_scale_of(lp, columns[k]), largest);
     }
     if (lp->m == lp->shape.rows || nonzeros > lp->shape.entries - end) {
         return false;
     }
-    lp->scale[variable] = lp->scaled ? wdro_simplex_scale_near(largest) : 1;
+    lp->exponent[variable] = wdro_exponent_near(lp->scaled ? largest : 1);
     for (int k = 0; k < count; k++) {
         if (values[k] == 0) {
             continue;
@@ -135,7 +138,7 @@ bool wdro_simplex_add_row(Simplex *lp, int count, const int *columns, const doub
             rows->value[at] = rows->value[at - 1];
         }
         rows->index[at] = columns[k];
-        rows->value[at] = values[k] * lp->scale[columns[k]] / lp->scale[variable];
+        rows->value[at] = values[k] * wdro_scale_of(lp, columns[k]) / wdro_scale_of(lp, variable);
     }
     rows->start[++lp->m] = end;
     lp->status[variable] = BASIC;
@@ -158,7 +161,7 @@ void wdro_simplex_remove_rows(Simplex *lp, const bool *drop) {
         int from = lp->n + i, to = lp->n + kept;
         lp->given_lower[to] = lp->given_lower[from];
         lp->given_upper[to] = lp->given_upper[from];
-        lp->scale[to] = lp->scale[from];
+        lp->exponent[to] = lp->exponent[from];
         lp->status[to] = lp->status[from];
         lp->weight[to] = lp->weight[from];
         rows->start[kept++] = end;
@@ -178,12 +181,15 @@ void wdro_simplex_get_basis(const Simplex *lp, unsigned char *basis) {
 /* Factors are kept only if they are, bit for bit, those that this basis would get anyway. */
 void wdro_simplex_set_basis(Simplex *lp, const unsigned char *basis) {
     BasisInverse *inverse = &lp->inverse;
+    int variables = lp->n + lp->m;
     bool same = inverse->valid && inverse->updates == 0 && !inverse->strict;
-    for (int v = 0; v < lp->n + lp->m; v++) {
-        same &= (basis[v] == BASIC) == (lp->status[v] == BASIC);
-        lp->status[v] = basis[v];
+    for (int v = 0; same && v < variables; v++) {
+        same = (basis[v] == BASIC) == (lp->status[v] == BASIC);
+    }
+    memcpy(lp->status, basis, (size_t)variables);
+    for (int v = 0; v < variables; v++) {
         lp->weight[v] = 1;
     }
     inverse->valid = same;
-    inverse->strict = false;
+    inverse->strict = inverse->primal_current = lp->steepest_edge = false;
 }

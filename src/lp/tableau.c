@@ -2,69 +2,87 @@
  * which is the inverse of B times [A -I]. */
 #include "lp/state.h"
 
-#define TABLEAU_REFINED 1e-4 /* a residual this small beside the tolerance is left alone */
+#include "base/simd.h"
 
-void wdro_tableau_add_column(const Simplex *lp, int variable, double factor, double *v) {
-    if (variable < lp->n) {
-        wdro_packed_add(&lp->by_column, variable, factor, v);
-    } else {
-        v[variable - lp->n] -= factor;
-    }
-}
+/* A residual this small beside the tolerance is left alone. */
+#define TABLEAU_REFINED 1e-4
+/* Keeps rounding residue out of the etas. */
+#define TABLEAU_NEGLIGIBLE 1e-20
+/* A pivot's two values may differ by this share before the factors are renewed; and on fresh
+ * factors, which have no remedy, before the pivot is refused. */
+#define TABLEAU_DRIFT 1e-8
+#define TABLEAU_FRESH_DRIFT 1e-2
 
+/* Here and below, writing always and counting sometimes spares a branch that no processor can
+ * predict. */
 void wdro_tableau_column(Simplex *lp, int variable) {
-    wdro_fill(lp->m, 0, lp->column);
-    wdro_tableau_add_column(lp, variable, 1, lp->column);
-    wdro_basis_solve(lp, lp->column);
-}
-
-static bool tableau_can_move(const Simplex *lp, int variable) {
-    return (lp->status[variable] != BASIC) & (lp->lower[variable] < lp->upper[variable]);
-}
-
-/* Lists the nonzero entries of v. Here and below, writing always and counting sometimes spares a
- * branch that no processor can predict. */
-static int tableau_list_nonzeros(int count, const double *v, int *list) {
-    int size = 0;
-    for (int k = 0; k < count; k++) {
-        list[size] = k;
-        size += v[k] != 0;
+    PackedVector column = wdro_pivot_column(lp);
+    column.count = 0;
+    wdro_basis_begin(lp, true);
+    wdro_basis_add_column(lp, variable, 1);
+    wdro_basis_solve(lp);
+    for (int i = 0, m = lp->m; (i = wdro_basis_next_entry(lp, i)) < m; i++) {
+        double entry = lp->work[i];
+        lp->work[i] = 0;
+        column.index[column.count] = i;
+        column.value[column.count] = entry;
+        column.count += fabs(entry) > TABLEAU_NEGLIGIBLE;
     }
-    return size;
+    lp->column_count = column.count;
+}
+
+double wdro_tableau_entry(const Simplex *lp, int position) {
+    const PackedVector column = wdro_pivot_column(lp);
+    for (int k = 0; k < column.count; k++) {
+        if (column.index[k] == position) {
+            return column.value[k];
+        }
+    }
+    return 0;
+}
+
+static void tableau_clear_row(Simplex *lp) {
+    for (int k = 0; k < lp->row_count; k++) {
+        lp->row[lp->row_nonzeros[k]] = 0;
+    }
+    lp->row_count = 0;
+}
+
+/* Lists the nonbasic nonzeros among the variables from `first` to `end`, whose bits are `shift`
+ * further on, and zeroes the others. */
+static void tableau_list_row(Simplex *lp, int first, int end, int shift) {
+    const Bitset nonzeros = lp->inverse.nonzeros;
+    const unsigned char *status = lp->status;
+    double *row = lp->row;
+    int count = lp->row_count, *list = lp->row_nonzeros;
+    for (int v = first; (v = wdro_bitset_next(&nonzeros, v + shift, end + shift) - shift) < end;
+         v++) {
+        bool nonbasic = status[v] != BASIC;
+        list[count] = v;
+        count += nonbasic & (row[v] != 0);
+        row[v] *= nonbasic;
+    }
+    lp->row_count = count;
 }
 
 void wdro_tableau_row(Simplex *lp, int position) {
-    int n = lp->n, size = 0;
-    wdro_fill(lp->m, 0, lp->rho);
-    lp->rho[position] = 1;
-    wdro_basis_solve_transposed(lp, lp->rho);
-    wdro_fill(n, 0, lp->row);
-    int rows = tableau_list_nonzeros(lp->m, lp->rho, lp->row_nonzeros);
-    for (int k = 0; k < rows; k++) {
-        int i = lp->row_nonzeros[k];
-        wdro_packed_add(&lp->by_row, i, lp->rho[i], lp->row);
-        lp->row[n + i] = -lp->rho[i];
-        lp->row_nonzeros[size] = n + i;
-        size += tableau_can_move(lp, n + i);
-    }
-    int end = size + tableau_list_nonzeros(n, lp->row, lp->row_nonzeros + size);
-    for (int k = size; k < end; k++) {
-        int j = lp->row_nonzeros[size] = lp->row_nonzeros[k];
-        size += tableau_can_move(lp, j);
-    }
-    lp->row_count = size;
+    int n = lp->n, m = lp->m, order = lp->inverse.order;
+    tableau_clear_row(lp);
+    wdro_basis_solve_transposed(lp, position);
+    tableau_list_row(lp, n, n + m, order - n);
+    lp->rho_count = lp->row_count;
+    tableau_list_row(lp, 0, n, order + m);
 }
 
-bool wdro_tableau_agrees(const Simplex *lp, int position, int entering) {
-    double by_column = lp->column[position];
-    double by_row = entering < lp->n ? lp->row[entering] : -lp->rho[entering - lp->n];
-    double tolerance = lp->inverse.updates > 0 ? 1e-8 : 1e-2;
-    return fabs(by_row - by_column) < tolerance * fabs(by_column);
+bool wdro_tableau_agrees(const Simplex *lp, int entering, double pivot) {
+    double tolerance = lp->inverse.updates > 0 ? TABLEAU_DRIFT : TABLEAU_FRESH_DRIFT;
+    return fabs(lp->row[entering] - pivot) < tolerance * fabs(pivot);
 }
 
 void wdro_tableau_step_primal(Simplex *lp, double step) {
-    for (int i = 0; i < lp->m; i++) {
-        lp->z[lp->basic[i]] -= step * lp->column[i];
+    const PackedVector column = wdro_pivot_column(lp);
+    for (int k = 0; k < column.count; k++) {
+        lp->z[lp->basic[column.index[k]]] -= step * column.value[k];
     }
 }
 
@@ -77,89 +95,148 @@ void wdro_tableau_step_dual(Simplex *lp, int position, int entering) {
     lp->d[lp->basic[position]] = -step;
 }
 
-/* Puts each nonbasic variable on the bound that it stands at, or on another if that one is gone. */
-static void tableau_place_nonbasic(Simplex *lp) {
-    for (int v = 0, count = lp->n + lp->m; v < count; v++) {
-        const double places[] = {0, lp->lower[v], lp->upper[v], -HUGE_VAL};
-        lp->z[v] = places[lp->status[v]];
-        if (isinf(lp->z[v])) {
-            BasisStatus rest = places[AT_UPPER] < HUGE_VAL ? AT_UPPER : FREE_AT_ZERO;
-            rest = places[AT_LOWER] > -HUGE_VAL ? AT_LOWER : rest;
-            lp->status[v] = (unsigned char)rest;
-            lp->z[v] = rest == FREE_AT_ZERO ? 0 : places[rest];
-        }
-    }
+/* The value of a nonbasic variable whose bound is gone, or which has none; it moves to any other.
+ */
+static double tableau_find_bound(Simplex *lp, int v) {
+    BasisStatus status = lp->upper[v] < HUGE_VAL ? AT_UPPER : FREE_AT_ZERO;
+    status = lp->lower[v] > -HUGE_VAL ? AT_LOWER : status;
+    lp->status[v] = (unsigned char)status;
+    return status == AT_LOWER ? lp->lower[v] : status == AT_UPPER ? lp->upper[v] : 0;
 }
 
-/* lp->column = [A -I] z. Returns its largest magnitude. */
+static inline double tableau_place(const Simplex *lp, int v) {
+    const double places[] = {lp->z[v], lp->lower[v], lp->upper[v], -HUGE_VAL};
+    return places[lp->status[v]];
+}
+
+/* Lists the nonzero entries of v, at most n + 1 of them, in lp->candidates. */
+static int tableau_list_nonzeros(const Simplex *lp, int count, const double *v) {
+    int size = 0, *list = lp->candidates;
+    for (int k = 0; k < count; k++) {
+        list[size] = k;
+        size += v[k] != 0;
+    }
+    return size;
+}
+
+/* Makes [A -I] z the right-hand side, and returns its largest magnitude. */
 static double tableau_primal_residual(Simplex *lp) {
-    for (int i = 0; i < lp->m; i++) {
-        lp->column[i] = -lp->z[lp->n + i];
+    wdro_basis_begin(lp, false);
+    wdro_copy(lp->m, lp->z + lp->n, lp->work);
+    for (int k = 0, count = tableau_list_nonzeros(lp, lp->n, lp->z); k < count; k++) {
+        wdro_packed_add(&lp->by_column, lp->candidates[k], -lp->z[lp->candidates[k]], lp->work);
     }
-    for (int k = 0, count = tableau_list_nonzeros(lp->n, lp->z, lp->row_nonzeros); k < count; k++) {
-        wdro_packed_add(&lp->by_column, lp->row_nonzeros[k], lp->z[lp->row_nonzeros[k]],
-                        lp->column);
+    return wdro_max_abs(lp->m, lp->work);
+}
+
+static void tableau_correct_primal(Simplex *lp) {
+    wdro_basis_solve(lp);
+    for (int i = 0, m = lp->m; (i = wdro_basis_next_entry(lp, i)) < m; i++) {
+        lp->z[lp->basic[i]] -= lp->work[i];
+        lp->work[i] = 0;
     }
-    return wdro_max_abs(lp->m, lp->column);
 }
 
 double wdro_tableau_refine_primal(Simplex *lp) {
     double residual = tableau_primal_residual(lp);
     if (residual <= TABLEAU_REFINED * lp->primal_tolerance) {
+        wdro_fill(lp->m, 0, lp->work);
         return residual;
     }
-    wdro_basis_solve(lp, lp->column);
-    wdro_tableau_step_primal(lp, 1);
+    tableau_correct_primal(lp);
     return residual / (1 + wdro_max_abs(lp->n + lp->m, lp->z));
 }
 
-/* A correction from z_B = 0 gives the solution; a second one refines it. */
-double wdro_tableau_primal_values(Simplex *lp) {
-    tableau_place_nonbasic(lp);
-    tableau_primal_residual(lp);
-    wdro_basis_solve(lp, lp->column);
-    wdro_tableau_step_primal(lp, 1);
-    return wdro_tableau_refine_primal(lp);
+/* Only the variables that move cost time, from the last solution or else from z = 0. */
+void wdro_tableau_primal_values(Simplex *lp) {
+    int variables = lp->n + lp->m, count = 0, *moved = lp->candidates;
+    if (!lp->inverse.primal_current) {
+        wdro_fill(variables, 0, lp->z);
+    }
+    for (int v = 0; v < variables; v++) {
+        moved[count] = v;
+        count += (tableau_place(lp, v) != lp->z[v]) & (lp->status[v] != BASIC);
+    }
+    wdro_basis_begin(lp, lp->inverse.primal_current);
+    for (int k = 0; k < count; k++) {
+        int v = moved[k];
+        double place = tableau_place(lp, v);
+        place = fabs(place) < HUGE_VAL ? place : tableau_find_bound(lp, v);
+        wdro_basis_add_column(lp, v, place - lp->z[v]);
+        lp->z[v] = place;
+    }
+    tableau_correct_primal(lp);
+    lp->inverse.primal_current = true;
 }
 
-/* Changes y so that the basic reduced costs, given in lp->column, vanish. Leaves there what
- * rounding has left of them. */
+/* Makes the basic reduced costs the right-hand side, and returns their largest magnitude. */
+static double tableau_dual_residual(Simplex *lp) {
+    for (int i = 0; i < lp->m; i++) {
+        lp->work[i] = lp->d[lp->basic[i]];
+    }
+    return wdro_max_abs(lp->m, lp->work);
+}
+
 static void tableau_correct_duals(Simplex *lp) {
-    wdro_basis_solve_transposed(lp, lp->column);
-    for (int k = 0, count = tableau_list_nonzeros(lp->m, lp->column, lp->row_nonzeros); k < count;
-         k++) {
-        int i = lp->row_nonzeros[k];
-        wdro_packed_add(&lp->by_row, i, -lp->column[i], lp->d);
-        lp->d[lp->n + i] += lp->column[i];
-    }
-    for (int i = 0; i < lp->m; i++) {
-        lp->column[i] = lp->d[lp->basic[i]];
-    }
+    tableau_clear_row(lp);
+    wdro_basis_solve_transposed(lp, WDRO_NONE);
+    wdro_axpy(lp->n + lp->m, -1, lp->row, lp->d);
+    wdro_fill(lp->n + lp->m, 0, lp->row);
 }
 
-double wdro_tableau_dual_values(Simplex *lp) {
-    wdro_copy(lp->n + lp->m, lp->cost, lp->d);
-    for (int i = 0; i < lp->m; i++) {
-        lp->column[i] = lp->cost[lp->basic[i]];
-    }
-    tableau_correct_duals(lp);
-    double residual = wdro_max_abs(lp->m, lp->column);
+/* Given d = c - [A -I]'y for a y that is about right, makes the basic reduced costs vanish. */
+static double tableau_finish_duals(Simplex *lp) {
+    double residual = tableau_dual_residual(lp);
     if (residual > TABLEAU_REFINED * lp->dual_tolerance) {
         tableau_correct_duals(lp);
         residual /= 1 + wdro_max_abs(lp->m, lp->d + lp->n);
     }
     for (int i = 0; i < lp->m; i++) {
-        lp->d[lp->basic[i]] = 0;
+        lp->d[lp->basic[i]] = lp->work[i] = 0;
     }
-    lp->duals_current = true;
+    lp->inverse.duals_current = true;
     return residual;
 }
 
+double wdro_tableau_dual_values(Simplex *lp) {
+    wdro_copy(lp->n + lp->m, lp->cost, lp->d);
+    tableau_dual_residual(lp);
+    tableau_correct_duals(lp);
+    return tableau_finish_duals(lp);
+}
+
+/* The row activities cost nothing, so their reduced costs are y, which is zero on basic rows. */
+double wdro_tableau_refine_dual(Simplex *lp) {
+    const double *y = lp->d + lp->n;
+    wdro_copy(lp->n, lp->cost, lp->d);
+    for (int k = 0, count = tableau_list_nonzeros(lp, lp->m, y); k < count; k++) {
+        wdro_packed_add(&lp->by_row, lp->candidates[k], -y[lp->candidates[k]], lp->d);
+    }
+    return tableau_finish_duals(lp);
+}
+
+WDRO_KERNEL static int tableau_count_dual_infeasible(const Simplex *lp) {
+    int count = 0;
+    for (int v = 0, end = lp->n + lp->m; v < end; v++) {
+        count += wdro_is_dual_infeasible(lp, v);
+    }
+    return count;
+}
+
+bool wdro_tableau_is_dual_feasible(const Simplex *lp) {
+    return tableau_count_dual_infeasible(lp) == 0;
+}
+
+/* Substitution alone is backward stable, so only a nucleus calls for refinement. */
 bool wdro_tableau_rebuild(Simplex *lp) {
     if (!wdro_basis_factor(lp)) {
         return false;
     }
+    lp->inverse.primal_current = false;
     wdro_tableau_dual_values(lp);
     wdro_tableau_primal_values(lp);
+    if (lp->inverse.lu.rank > 0) {
+        wdro_tableau_refine_primal(lp);
+    }
     return true;
 }

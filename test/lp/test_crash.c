@@ -31,7 +31,7 @@ START_TEST(free_columns_make_a_basis_that_needs_no_repair) {
             }
         }
         ck_assert(wdro_basis_factor(simplex));
-        ck_assert_int_eq(simplex->inverse.lu.rank, basic);
+        ck_assert_int_eq(simplex->inverse.order, basic);
         entered += basic;
     }
     ck_assert_int_ge(entered, TRIALS / 2);

@@ -1,6 +1,5 @@
-/* Gaussian elimination on a sparse matrix. Columns with one entry go first, since they need no
- * arithmetic. In what remains, Markowitz's rule takes the pivot that can cause the least fill,
- * (row count - 1)(column count - 1), among those large enough to be stable. */
+/* Gaussian elimination on a sparse matrix. Markowitz's rule takes the pivot that can cause the
+ * least fill, (row count - 1)(column count - 1), among those large enough to be stable. */
 #include "lp/lu/lu.h"
 
 #include "base/vector.h"
@@ -8,7 +7,7 @@
 #define LU_DENSE_FILL 0.1     /* the share of the active block that the best pivot may touch */
 #define LU_CANCELLATION 1e-14 /* a difference this small beside its terms is rounding error */
 
-enum { LU_LINES_SEARCHED = 4, LU_PIVOTAL = WDRO_NONE - 1 };
+enum { LU_LINES_SEARCHED = 4, LU_PIVOT_WORK = 50, LU_PIVOTAL = WDRO_NONE - 1 };
 
 typedef struct {
     int row, column;
@@ -17,7 +16,7 @@ typedef struct {
 
 SparseLu wdro_lu_carve(Arena *arena, int order, int capacity) {
     SparseLu lu = {.rank = 0};
-    size_t triangle = wdro_times((size_t)order, (size_t)order) / 2;
+    size_t triangle = wdro_times((size_t)order, (size_t)order - 1) / 2;
     lu.rows = wdro_pool_carve(arena, order, capacity, true);
     lu.columns = wdro_pool_carve(arena, order, capacity, false);
     lu.multipliers = wdro_packed_carve(arena, (size_t)order,
@@ -34,69 +33,26 @@ static double lu_record_pivot(SparseLu *lu, int row, int column) {
     return inverse;
 }
 
-/* Counts a row into (change = 1) or out of (-1) its columns. The exclusive or of a column's rows
- * names the last one left, so no pattern is needed yet. Returns the new height of the stack of
- * columns with one entry, which is kept in `marks`. */
-static int lu_count_row(SparseLu *lu, int row, int change, int height) {
-    const int *index = lu->rows.index + lu->rows.line[row].start;
-    for (int k = 0, count = lu->rows.line[row].count; k < count; k++) {
-        PoolLine *column = &lu->columns.line[index[k]];
-        column->count += change;
-        column->next ^= row;
-        if (change < 0 && column->count == 1) {
-            lu->marks[height++] = index[k];
+/* Builds the column patterns, and lists the rows and the columns by their counts. */
+static void lu_list_lines(SparseLu *lu) {
+    LinePool *rows = &lu->rows, *columns = &lu->columns;
+    wdro_pool_clear(columns, rows->lines);
+    for (int k = 0; k < rows->used; k++) {
+        columns->line[rows->index[k]].room++;
+    }
+    for (int column = 0; column < rows->lines; column++) {
+        columns->line[column].start = columns->used;
+        columns->used += columns->line[column].room;
+    }
+    for (int row = 0; row < rows->lines; row++) {
+        const PoolLine *line = &rows->line[row];
+        for (int k = line->start; k < line->start + line->count; k++) {
+            PoolLine *column = &columns->line[rows->index[k]];
+            columns->index[column->start + column->count++] = row;
         }
+        wdro_pool_list(rows, row);
     }
-    return height;
-}
-
-static void lu_take_singletons(SparseLu *lu) {
-    int order = lu->rows.lines, height = 0;
-    for (int row = 0; row < order; row++) {
-        lu_count_row(lu, row, 1, 0);
-    }
-    for (int column = 0; column < order; column++) {
-        if (lu->columns.line[column].count == 1) {
-            lu->marks[height++] = column;
-        }
-    }
-    while (height > 0) {
-        int column = lu->marks[--height];
-        int row = lu->columns.line[column].next;
-        if (lu->columns.line[column].count == 1 &&
-            fabs(lu->rows.value[wdro_pool_find(&lu->rows, row, column)]) > LU_SMALLEST_PIVOT) {
-            lu_record_pivot(lu, row, column);
-            lu->columns.line[column].count = 0;
-            height = lu_count_row(lu, row, -1, height);
-        }
-    }
-    lu->triangular = lu->rank;
-}
-
-/* Builds the column patterns of the rows that remain, and lists both by their counts. */
-static void lu_list_nucleus(SparseLu *lu) {
-    LinePool *columns = &lu->columns;
-    int order = lu->rows.lines;
-    for (int k = 0; k < order; k++) {
-        PoolLine *column = &columns->line[k];
-        *column = (PoolLine){.start = columns->used, .room = column->count};
-        columns->used += column->room;
-        lu->marks[k] = 0;
-    }
-    for (int step = 0; step < lu->rank; step++) {
-        lu->marks[lu->pivots[step].row] = 1;
-    }
-    for (int row = 0; row < order; row++) {
-        const PoolLine *line = &lu->rows.line[row];
-        if (!lu->marks[row]) {
-            for (int k = line->start; k < line->start + line->count; k++) {
-                PoolLine *column = &columns->line[lu->rows.index[k]];
-                columns->index[column->start + column->count++] = row;
-            }
-            wdro_pool_list(&lu->rows, row);
-        }
-    }
-    for (int column = 0; column < order; column++) {
+    for (int column = 0; column < rows->lines; column++) {
         wdro_pool_list(columns, column);
     }
 }
@@ -190,7 +146,7 @@ static bool lu_eliminate(SparseLu *lu, int pivot_row, int pivot_column, double *
     LinePool *rows = &lu->rows, *columns = &lu->columns;
     const PoolLine *source = &rows->line[pivot_row];
     PoolLine *below = &columns->line[pivot_column];
-    int *end = &lu->multipliers.start[lu->rank - lu->triangular + 1];
+    int *end = &lu->multipliers.start[lu->rank + 1];
     *end = end[-1];
     wdro_pool_unlist(rows, pivot_row);
     wdro_pool_unlist(columns, pivot_column);
@@ -226,9 +182,8 @@ static bool lu_eliminate(SparseLu *lu, int pivot_row, int pivot_column, double *
     return true;
 }
 
-/* Copies the active rows and columns into a dense block and factors that. False if there is no
- * room. */
-static bool lu_finish_densely(SparseLu *lu) {
+/* Copies the active rows and columns into a dense block. False if there is no room. */
+static bool lu_gather_block(SparseLu *lu) {
     LinePool *rows = &lu->rows;
     int order = rows->lines - lu->rank, row_count = 0, column_count = 0;
     double *entries = wdro_pool_spare_values(rows, wdro_at(order + 1, order));
@@ -256,28 +211,28 @@ static bool lu_finish_densely(SparseLu *lu) {
             entries[i * order + lu->marks[rows->index[k]]] = rows->value[k];
         }
     }
-    lu->rank += wdro_block_factor(&block);
     return true;
 }
 
-bool wdro_lu_factor(SparseLu *lu, double threshold, double *work) {
+bool wdro_lu_factor(SparseLu *lu, double threshold, double *work, Poller *poller) {
     int order = lu->rows.lines;
-    lu->rank = lu->block.order = 0;
-    lu->multipliers.start[0] = 0;
-    wdro_pool_clear(&lu->columns, order);
-    lu_take_singletons(lu);
-    if (lu->rank < order) {
-        lu_list_nucleus(lu);
-        wdro_fill(order, 0, work);
-    }
+    lu->rank = lu->block.order = lu->multipliers.start[0] = 0;
+    lu_list_lines(lu);
+    wdro_fill(order, 0, work);
     while (lu->rank < order) {
         LuCandidate pivot = lu_choose_pivot(lu, threshold);
         int active = order - lu->rank;
-        bool dense = active >= LU_SMALLEST_BLOCK && pivot.fill >= LU_DENSE_FILL * active * active;
-        if (pivot.row == WDRO_NONE || (dense && lu_finish_densely(lu))) {
+        if (pivot.row == WDRO_NONE) {
             break;
         }
-        if (!lu_eliminate(lu, pivot.row, pivot.column, work)) {
+        bool dense = active >= LU_SMALLEST_BLOCK && pivot.fill >= LU_DENSE_FILL * active * active;
+        if (WDRO_FULL_BUILD && dense && lu_gather_block(lu)) {
+            int rank = wdro_block_factor(&lu->block, poller);
+            lu->rank += wdro_max_int(rank, 0);
+            return rank != WDRO_NONE;
+        }
+        if (wdro_poll(poller, (int)wdro_min(LU_PIVOT_WORK + pivot.fill, POLL_INTERVAL)) ||
+            !lu_eliminate(lu, pivot.row, pivot.column, work)) {
             return false;
         }
     }
@@ -286,10 +241,10 @@ bool wdro_lu_factor(SparseLu *lu, double threshold, double *work) {
 
 void wdro_lu_solve(const SparseLu *lu, double *b, double *x) {
     int sparse = lu->rank - lu->block.order;
-    for (int step = lu->triangular; step < sparse; step++) {
+    for (int step = 0; step < sparse; step++) {
         double value = b[lu->pivots[step].row];
         if (value != 0) {
-            const int *start = &lu->multipliers.start[step - lu->triangular];
+            const int *start = &lu->multipliers.start[step];
             wdro_packed_scatter(&lu->multipliers, start[0], start[1], -value, b);
         }
     }
@@ -318,8 +273,8 @@ void wdro_lu_solve_transposed(const SparseLu *lu, double *b, double *x) {
         }
     }
     wdro_block_solve_transposed(&lu->block, b, x);
-    for (int step = sparse - 1; step >= lu->triangular; step--) {
-        const int *start = &lu->multipliers.start[step - lu->triangular];
+    for (int step = sparse - 1; step >= 0; step--) {
+        const int *start = &lu->multipliers.start[step];
         x[lu->pivots[step].row] -= wdro_packed_gather(&lu->multipliers, start[0], start[1], x);
     }
 }

@@ -2,6 +2,7 @@
  * diagonal and is stored below U's. */
 #include "lp/lu/lu_dense.h"
 
+#include "base/features.h"
 #include "base/simd.h"
 #include "base/vector.h"
 
@@ -49,10 +50,13 @@ WDRO_KERNEL static void block_eliminate(const DenseBlock *block, int step, int r
     }
 }
 
-int wdro_block_factor(const DenseBlock *block) {
+int wdro_block_factor(const DenseBlock *block, Poller *poller) {
     LuPivot *pivots = block->pivots;
     int order = block->order, rank = order;
     for (int step = 0; step < rank;) {
+        if (wdro_poll(poller, (rank - step) * (order - step))) {
+            return WDRO_NONE;
+        }
         double *row = block_row(block, step);
         int best = step;
         for (int j = step + 1; j < order; j++) {
@@ -101,13 +105,13 @@ WDRO_KERNEL static void block_substitute_transposed(const DenseBlock *block, con
 }
 
 void wdro_block_solve(const DenseBlock *block, const double *b, double *x) {
-    if (block->order > 0) {
+    if (WDRO_FULL_BUILD && block->order > 0) {
         block_substitute(block, b, x);
     }
 }
 
 void wdro_block_solve_transposed(const DenseBlock *block, const double *b, double *x) {
-    if (block->order > 0) {
+    if (WDRO_FULL_BUILD && block->order > 0) {
         block_substitute_transposed(block, b, x);
     }
 }

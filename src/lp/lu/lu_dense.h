@@ -2,6 +2,8 @@
 #ifndef WDRO_LP_LU_LU_DENSE_H
 #define WDRO_LP_LU_LU_DENSE_H
 
+#include "lp/lu/poller.h"
+
 /* A pivot no larger than this counts as zero. */
 #define LU_SMALLEST_PIVOT 1e-13
 
@@ -19,8 +21,8 @@ typedef struct {
     LuPivot *pivots; /* [order] the names that its rows and columns have in the whole matrix */
 } DenseBlock;
 
-/* Factors in place, reordering the names, and returns the rank. */
-int wdro_block_factor(const DenseBlock *block);
+/* Factors in place, reordering the names, and returns the rank; WDRO_NONE on a stop. */
+int wdro_block_factor(const DenseBlock *block, Poller *poller);
 
 /* The block's part of K x = b and of K'x = b. Both vectors are those of the whole matrix. */
 void wdro_block_solve(const DenseBlock *block, const double *b, double *x);

@@ -3,6 +3,7 @@
 #define WDRO_LP_LU_SPARSE_H
 
 #include "base/arena.h"
+#include "base/features.h"
 
 typedef struct {
     int *start;    /* [lines + 1] line k is at start[k] .. start[k + 1] - 1 */
@@ -19,6 +20,15 @@ void wdro_packed_assemble(int rows, int columns, int count, const wdro_entry *en
 
 /* `from` has `lines` lines of this `length`. The lines of `to` come out sorted. */
 void wdro_packed_transpose(int lines, int length, const PackedLines *from, PackedLines *to);
+
+/* Where an entry that the line holds is stored. */
+static inline int wdro_packed_find(const PackedLines *lines, int line, int index) {
+    int at = lines->start[line];
+    while (lines->index[at] != index) {
+        at++;
+    }
+    return at;
+}
 
 /* y += factor * (entries first .. end - 1), which may be in any order. */
 static inline void wdro_packed_scatter(const PackedLines *lines, int first, int end, double factor,
@@ -47,7 +57,7 @@ enum { PACKED_RUN = 8 };
 /* Whether sorted entries are many and close enough for runs to be likely. */
 static inline bool wdro_packed_is_dense(const PackedLines *lines, int first, int end) {
     int count = end - first;
-    return count >= 3 * PACKED_RUN &&
+    return WDRO_FULL_BUILD && count >= 3 * PACKED_RUN &&
            lines->index[end - 1] - lines->index[first] < count + count / 2;
 }
 

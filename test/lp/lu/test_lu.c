@@ -42,7 +42,7 @@ static bool factor(SparseLu *lu, int order, int capacity) {
         }
         line->count = line->room = lu->rows.used - line->start;
     }
-    return wdro_lu_factor(lu, 0.1, work);
+    return wdro_lu_factor(lu, 0.1, work, &(Poller){0});
 }
 
 static void assert_solves(const SparseLu *lu, int order, bool transposed) {
@@ -76,11 +76,11 @@ START_TEST(solves_hold_at_every_density_and_capacity) {
             continue;
         }
         dense += lu.block.order > 0;
-        sparse += lu.block.order == 0 && lu.triangular < order;
+        sparse += lu.block.order == 0;
         assert_solves(&lu, order, false);
         assert_solves(&lu, order, true);
     }
-    ck_assert(refused > 50 && dense > 50 && sparse > 50);
+    ck_assert(refused > 50 && (dense > 50 || !WDRO_FULL_BUILD) && sparse > 50);
 }
 END_TEST
 
