@@ -96,6 +96,10 @@ typedef struct {
     /* More of the problem. The arrays must outlive the solver unchanged. */
     const bool *integer; /* [first] true where x must be a whole number; NULL: nowhere */
     wdro_support_rows support;
+    /* The objective is the worst case of (1 - cvar_weight) mean + cvar_weight CVaR of the total
+     * cost. CVaR is the mean of the worst 1 - cvar_level of the mass. The level is at least 0 and
+     * below 1, and the weight from 0, the default, to 1. */
+    double cvar_level, cvar_weight;
     uint64_t reserved[6];
 } wdro_settings;
 
@@ -134,6 +138,8 @@ typedef struct {
     int extreme_points;  /* distinct dual extreme points that were used; 0 for uncertain costs */
     bool radius_is_idle; /* only right-hand sides are uncertain: every radius gives this decision */
     wdro_diagnosis diagnosis;
+    /* With CVaR: the total cost at which the worst case's tail begins. Otherwise NAN. */
+    double value_at_risk;
     uint64_t reserved[6];
 } wdro_result;
 
@@ -197,6 +203,9 @@ typedef struct {
     double first_stage_cost;
     int infeasible, unbounded; /* how many samples have such a second stage */
     wdro_diagnosis diagnosis;  /* of the first failure; its arrays hold until the next call */
+    /* The settings' risk measure, which is `mean` without CVaR, and the quantile at which its tail
+     * begins. CVaR needs `costs`, or no more samples than the solver has room for; else NAN. */
+    double risk, value_at_risk;
     uint64_t reserved[6];
 } wdro_evaluation;
 
@@ -227,7 +236,7 @@ typedef struct {
 
 typedef struct {
     double radius;
-    double cost, standard_error; /* the mean held-out cost, over samples where it is finite */
+    double cost, standard_error; /* the risk measure of the held-out costs that are finite */
     double gain, gain_error;     /* the improvement on radius 0, and its paired standard error */
     int infeasible;              /* held-out samples without a feasible second stage */
     wdro_status status; /* optimal, or how a fold's solve failed; then the numbers are NAN */

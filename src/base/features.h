@@ -31,4 +31,9 @@
 #define WDRO_WITH_MOVED_SAMPLES 1
 #endif
 
+/* The conditional value at risk as the objective. */
+#ifndef WDRO_WITH_CVAR
+#define WDRO_WITH_CVAR WDRO_FULL_BUILD
+#endif
+
 #endif

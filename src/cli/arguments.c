@@ -102,6 +102,8 @@ static const char *unmet(Need need, const Options *options) {
         return options->draw > 0 || (tuning && !options->tuning.contiguous)
                    ? NULL
                    : "with --draw, or to shuffled folds (tune, --radius auto)";
+    case NEEDS_CVAR:
+        return options->cvar_given ? NULL : "with --cvar";
     case NEEDS_SMPS:
         return options->smps ? NULL : "with --smps";
     case NEEDS_CSV:

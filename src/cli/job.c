@@ -21,11 +21,14 @@ static bool allocate_results(Job *job) {
 }
 
 int job_load(Job *job, const Options *options) {
-    *job =
-        (Job){.options = options,
-              .radius = options->settings.radius,
-              .result = {.objective = NAN, .first_stage_cost = NAN, .norm = options->settings.norm},
-              .evaluation = {.mean = NAN, .standard_error = NAN, .first_stage_cost = NAN}};
+    *job = (Job){
+        .options = options,
+        .radius = options->settings.radius,
+        .result = {.objective = NAN,
+                   .first_stage_cost = NAN,
+                   .value_at_risk = NAN,
+                   .norm = options->settings.norm},
+        .evaluation = {.mean = NAN, .standard_error = NAN, .first_stage_cost = NAN, .risk = NAN}};
     int code = load_model_and_samples(options, &job->model, &job->table);
     if (code != 0) {
         return code;

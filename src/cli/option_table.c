@@ -119,6 +119,21 @@ static const char *read_order(const Option *option, const char *value, Options *
     return valid ? NULL : option->value;
 }
 
+static const char *read_cvar(const Option *option, const char *value, Options *options) {
+    double *level = member_of(option, options);
+    options->cvar_given = true;
+    options->settings.cvar_weight = options->cvar_weight_given ? options->settings.cvar_weight : 1;
+    bool valid = parse_extended(value, level) && *level >= 0 && *level < 1;
+    return valid ? NULL : "a level that is at least 0 and below 1, such as 0.95";
+}
+
+static const char *read_cvar_weight(const Option *option, const char *value, Options *options) {
+    double *weight = member_of(option, options);
+    options->cvar_weight_given = true;
+    bool valid = parse_extended(value, weight) && *weight >= 0 && *weight <= 1;
+    return valid ? NULL : "a number from 0 to 1";
+}
+
 static const char *read_tolerance(const Option *option, const char *value, Options *options) {
     double *tolerance = member_of(option, options);
     options->tolerance_given = true;
@@ -190,6 +205,10 @@ const Option option_table[MOST_OPTIONS] = {
      "certified (default); all extreme points; local search"},
     {"--standardize", NULL, ROBUST, NEEDS_BALL, read_flag, AT(settings.standardize),
      "measure distance in sample standard deviations"},
+    {"--cvar", "LEVEL", ROBUST, NEEDS_NOTHING, read_cvar, AT(settings.cvar_level),
+     "judge by the mean of the worst 1 - LEVEL of the mass"},
+    {"--cvar-weight", "W", ROBUST, NEEDS_CVAR, read_cvar_weight, AT(settings.cvar_weight),
+     "judge by (1 - W) mean + W CVaR (default 1)"},
     {"--radii", "A,B,...", TUNING, NEEDS_TUNING, read_radii, AT(radii),
      "the radii to try (default: a grid scaled to the data)"},
     {"--folds", "K", TUNING, NEEDS_TUNING, read_folds, AT(tuning.folds),

@@ -10,6 +10,7 @@ typedef enum {
     NEEDS_BALL,       /* `evaluate` has a ball only with --radius */
     NEEDS_TUNING,     /* `tune`, or --radius auto */
     NEEDS_RANDOMNESS, /* shuffled folds, or --draw */
+    NEEDS_CVAR,
     NEEDS_SMPS,
     NEEDS_CSV,     /* samples from a CSV file */
     NEEDS_TABLE,   /* any CSV file */

@@ -30,6 +30,7 @@ typedef struct {
     wdro_settings settings; /* all but the monitor */
     bool tolerance_given;   /* or else an engine keeps its own default */
     bool radius_given, radius_is_auto;
+    bool cvar_given, cvar_weight_given;
     wdro_tune_settings tuning;    /* its seed also serves --draw */
     double radii[WDRO_MAX_RADII]; /* behind tuning.radii */
     wdro_csv_options csv;

@@ -73,23 +73,25 @@ static int evaluate_on_samples(Job *job, double *quantiles) {
     return code;
 }
 
-/* Without a ball, the objective is the mean. */
-static wdro_result result_of_mean(const Job *job) {
+/* Without a ball, the objective is the risk measure of the samples' costs. */
+static wdro_result result_on_samples(const Job *job) {
     const wdro_evaluation *evaluation = &job->evaluation;
-    double mean = evaluation->status == WDRO_OPTIMAL ? evaluation->mean : NAN;
+    bool complete = evaluation->status == WDRO_OPTIMAL;
+    double risk = complete ? evaluation->risk : NAN;
     return (wdro_result){.status = evaluation->status,
-                         .objective = mean,
-                         .lower_bound = mean,
-                         .upper_bound = mean,
+                         .objective = risk,
+                         .lower_bound = risk,
+                         .upper_bound = risk,
                          .first_stage_cost = evaluation->first_stage_cost,
                          .norm = job->options->settings.norm,
-                         .diagnosis = evaluation->diagnosis};
+                         .diagnosis = evaluation->diagnosis,
+                         .value_at_risk = complete ? evaluation->value_at_risk : NAN};
 }
 
 static int evaluate(Job *job) {
     double quantiles[QUANTILE_COUNT] = {0};
     int code = evaluate_on_samples(job, quantiles);
-    job->result = result_of_mean(job);
+    job->result = result_on_samples(job);
     if (code == 0 && has_ball(job->options)) {
         code = explain_fault(job, job_worst_case(job, &job->result));
     }

@@ -1,8 +1,8 @@
 /* A job's result. Under minimization,
  *
- *     objective = first-stage cost + mean recourse cost + price of robustness,
+ *     objective = first-stage cost + mean recourse cost + risk premium + price of robustness,
  *
- * and under maximization the price is subtracted. */
+ * and under maximization the last two are subtracted. Only CVaR has a risk premium. */
 #include "cli/report/report.h"
 
 #include "cli/console.h"
@@ -21,10 +21,16 @@ static double mean_recourse_cost(const Job *job) {
     return mean_cost(job) - job->result.first_stage_cost;
 }
 
-/* What the worst case adds to the same decision's mean cost on the samples. */
+/* What CVaR adds to the decision's mean cost on the samples. */
+static double risk_premium(const Job *job) {
+    return fabs(job->evaluation.risk - mean_cost(job));
+}
+
+/* What the worst case adds to both. */
 static double price_of_robustness(const Job *job) {
     double price =
-        (job->result.objective - mean_cost(job)) * (job->model.problem.maximize ? -1 : 1);
+        (job->result.objective - mean_cost(job)) * (job->model.problem.maximize ? -1 : 1) -
+        risk_premium(job);
     bool none = job->radius == 0 && job->options->settings.method == WDRO_METHOD_WASSERSTEIN;
     return !isnan(price) && (none || price < 0) ? 0 : price; /* there, all else is rounding */
 }
@@ -36,7 +42,23 @@ static double shown_objective(const wdro_result *result) {
     return zero ? 0 : result->objective;
 }
 
+static void print_risk_measure(const Job *job) {
+    const wdro_settings *settings = &job->options->settings;
+    NumberText level = wdro_number_text(settings->cvar_level);
+    if (settings->cvar_weight == 1) {
+        print_field("risk measure", "CVaR at level %s", level.text);
+    } else {
+        print_field("risk measure", "%s mean + %s CVaR at level %s",
+                    wdro_rounded_text(1 - settings->cvar_weight, 10).text,
+                    wdro_number_text(settings->cvar_weight).text, level.text);
+    }
+    print_amount("value at risk", job->result.value_at_risk);
+}
+
 void print_objective(const Job *job) {
+    bool cvar = job->options->cvar_given;
+    const char *ball = cvar ? "worst-case risk-adjusted" : "worst-case expected";
+    const char *samples = cvar ? "risk-adjusted" : "mean";
     bool maximize = job->model.problem.maximize;
     print_field("status", "%s", wdro_status_name(job->result.status));
     if (!isfinite(job->result.objective)) {
@@ -44,13 +66,19 @@ void print_objective(const Job *job) {
     }
     print_field("objective", "%s (the %s %s)",
                 wdro_rounded_text(shown_objective(&job->result), 8).text,
-                job->radius > 0 ? "worst-case expected" : "mean", maximize ? "value" : "cost");
+                job->radius > 0 ? ball : samples, maximize ? "value" : "cost");
     print_amount(maximize ? "  first-stage value" : "  first-stage cost",
                  job->result.first_stage_cost);
     print_amount(maximize ? "  mean recourse value" : "  mean recourse cost",
                  mean_recourse_cost(job));
+    if (cvar) {
+        print_amount("  risk premium", risk_premium(job));
+    }
     if (has_ball(job->options)) {
         print_amount("  price of robustness", price_of_robustness(job));
+    }
+    if (cvar) {
+        print_risk_measure(job);
     }
 }
 
@@ -120,6 +148,10 @@ Json open_report(const Job *job) {
     wdro_json_number(&json, "first_stage_cost", result->first_stage_cost);
     wdro_json_number(&json, "mean_recourse_cost", mean_recourse_cost(job));
     wdro_json_number(&json, "price_of_robustness", price_of_robustness(job));
+    if (job->options->cvar_given) {
+        wdro_json_number(&json, "risk_premium", risk_premium(job));
+        wdro_json_number(&json, "value_at_risk", result->value_at_risk);
+    }
     wdro_json_named_numbers(&json, "decision", job->model.problem.first, job->model.variable_names,
                             result->decision);
     wdro_json_number(&json, "radius", job->radius);

@@ -4,6 +4,9 @@
 #include "cli/report/layout.h"
 
 static const char *held_out(const Job *job) {
+    if (job->options->cvar_given) {
+        return "held-out risk";
+    }
     return job->model.problem.maximize ? "held-out value" : "held-out cost";
 }
 

@@ -192,6 +192,10 @@ static void write_settings(const Header *header, const wdro_c_data *data) {
             settings->standardize ? "true" : "false", constant(settings->tolerance).text,
             settings->max_iterations, settings->threads, settings->max_cuts,
             settings->max_vertices);
+    if (settings->cvar_level > 0 || settings->cvar_weight > 0) {
+        fprintf(header->file, "    settings.cvar_level = %s;\n    settings.cvar_weight = %s;\n",
+                constant(settings->cvar_level).text, constant(settings->cvar_weight).text);
+    }
     if (has_integers(data)) {
         fprintf(header->file, "    settings.integer = %s_integer;\n", header->lower);
     }

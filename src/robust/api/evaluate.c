@@ -45,7 +45,7 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
             diagnosis->variable = j;
         }
     }
-    solver->point[wdro_lambda_index(model)] = 0;
+    solver->point[wdro_threshold_index(model)] = solver->point[wdro_lambda_index(model)] = 0;
     solver->point[wdro_constant_index(model)] = 1;
     if (mark_broken_rows(solver) && !diagnosis->cause) {
         diagnosis->cause = WDRO_CAUSE_FIRST_STAGE;
@@ -148,6 +148,15 @@ wdro_error wdro_evaluate(wdro_solver *solver, const double *decision, const wdro
     evaluation->infeasible = evaluation->unbounded = 0;
     evaluation->first_stage_cost =
         wdro_first_stage_cost(&instance->model, solver->point) * instance->model.scaling.cost + 0.0;
+    bool ranks = wdro_reports_value_at_risk(&instance->settings);
+    if (ranks && !costs && samples->count <= instance->samples.capacity) {
+        costs = solver->tune.saa_costs;
+    }
     evaluate_samples(solver, samples, costs, evaluation);
+    evaluation->risk = wdro_is_risk_averse(&instance->settings) ? NAN : evaluation->mean;
+    evaluation->value_at_risk = NAN;
+    if (ranks && costs && !isnan(evaluation->mean)) {
+        wdro_evaluate_risk(instance, samples, costs, evaluation);
+    }
     return WDRO_OK;
 }

@@ -23,6 +23,10 @@ static const char *settings_defect(const wdro_problem *problem, const wdro_setti
         (unsigned)settings->norm_max > WDRO_NORM_MAX_ADMM) {
         return "the method or the norm maximizer is unknown";
     }
+    if (WDRO_WITH_CVAR && !(settings->cvar_level >= 0 && settings->cvar_level < 1 &&
+                            settings->cvar_weight >= 0 && settings->cvar_weight <= 1)) {
+        return "CVaR's level must be at least 0 and below 1, and its weight from 0 to 1";
+    }
     if (settings->threads < 1 || settings->threads > SETUP_MAX_THREADS) {
         return "the number of threads must be from 1 to 1024";
     }
@@ -77,19 +81,23 @@ static wdro_error check_instance(Instance *instance, const wdro_problem *problem
 static void carve_solver(wdro_solver *solver, Arena *arena, int max_samples) {
     Instance *instance = &solver->instance;
     const wdro_problem *problem = &instance->problem;
-    wdro_two_stage_carve(&instance->model, arena, problem, &instance->dimensions);
+    wdro_two_stage_carve(&instance->model, arena, problem, &instance->dimensions,
+                         &instance->settings);
     wdro_sample_set_carve(&instance->samples, arena, problem->parameters, max_samples);
     wdro_ambiguity_carve(&instance->ambiguity, arena, problem, &instance->settings);
-    wdro_solution_carve(&solver->solution, arena, problem);
+    wdro_solution_carve(&solver->solution, arena, &instance->model);
     wdro_formulation_carve(&solver->formulation, arena, instance);
     solver->tune.fold = WDRO_TAKE(arena, unsigned char, max_samples);
     solver->tune.saa_costs = WDRO_TAKE(arena, double, max_samples);
+    if (wdro_is_risk_averse(&instance->settings)) {
+        solver->tune.costs = WDRO_TAKE(arena, double, max_samples);
+    }
     solver->decision = WDRO_TAKE(arena, double, problem->first);
     solver->direction = WDRO_TAKE(arena, double, problem->first + problem->second);
     solver->involved = WDRO_TAKE(arena, bool, problem->rows);
     solver->unbounded_ray = WDRO_TAKE(arena, double, problem->first + problem->second);
     solver->broken = WDRO_TAKE(arena, bool, problem->rows);
-    solver->point = WDRO_TAKE(arena, double, problem->first + 2);
+    solver->point = WDRO_TAKE(arena, double, wdro_point_size(&instance->model));
     solver->scratch = WDRO_TAKE(arena, double, problem->parameters + 1);
 }
 

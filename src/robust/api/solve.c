@@ -51,6 +51,7 @@ static wdro_result report_result(wdro_solver *solver) {
                           .lower_bound = bounds.lower_bound,
                           .upper_bound = bounds.upper_bound,
                           .first_stage_cost = NAN,
+                          .value_at_risk = NAN,
                           .norm = wdro_exponent_value(wdro_round_exponent(instance->settings.norm)),
                           .iterations = solution->iterations,
                           .extreme_points = solution->extreme_points,
@@ -65,6 +66,9 @@ static wdro_result report_result(wdro_solver *solver) {
         result.decision = solver->decision;
         result.first_stage_cost =
             wdro_first_stage_cost(model, solution->point) * model->scaling.cost + 0.0;
+        if (wdro_reports_value_at_risk(&instance->settings)) {
+            result.value_at_risk = wdro_solution_value_at_risk(solver);
+        }
     }
     return result;
 }

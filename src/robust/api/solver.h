@@ -9,6 +9,7 @@
 typedef struct {
     unsigned char *fold; /* [samples] */
     double *saa_costs;   /* [samples] held out, at radius 0 */
+    double *costs;       /* [samples] under CVaR: the same at the radius in hand */
 } TuneStorage;
 
 struct wdro_solver {
@@ -51,5 +52,21 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
 /* The total cost of solver->point at sample i, in the problem's units; infinite if the second stage
  * has no optimum. wdro_recourse_set_decision must have been called. */
 wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, int i, double *cost);
+
+/* Whether the settings name a CVaR, even one that equals the mean. */
+static inline bool wdro_reports_value_at_risk(const wdro_settings *settings) {
+    return WDRO_WITH_CVAR && (settings->cvar_level > 0 || settings->cvar_weight > 0);
+}
+
+/* Replaces each finite cost by its piece (risk.h) at the best tau. Their mean is the risk measure,
+ * and their standard error is its own to first order. */
+void wdro_make_risk_terms(const Instance *instance, const wdro_samples *samples, double *costs);
+
+/* Sets the evaluation's risk and value at risk. The costs end up unchanged. */
+void wdro_evaluate_risk(const Instance *instance, const wdro_samples *samples, double *costs,
+                        wdro_evaluation *evaluation);
+
+/* Of the solution's decision, in the problem's units; NAN if it is unknown. */
+double wdro_solution_value_at_risk(wdro_solver *solver);
 
 #endif

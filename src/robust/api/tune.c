@@ -1,5 +1,6 @@
 /* Chooses the radius by k-fold cross-validation. Each fold is solved for rising radii, so that each
- * solve starts from the last. */
+ * solve starts from the last. CVaR is no sum over samples, so there each radius is solved on all
+ * folds in turn, and the held-out costs are ranked together. */
 #include "base/random.h"
 #include "robust/api/solver.h"
 
@@ -10,6 +11,7 @@ typedef struct {
     const wdro_samples *samples;
     wdro_tuning *tuning;
     double total_weight;
+    int solves;
     Average costs[WDRO_MAX_RADII], gains[WDRO_MAX_RADII]; /* at each radius */
 } Tuner;
 
@@ -101,42 +103,54 @@ static void assign_folds(const Tuner *tuner, const wdro_tune_settings *settings)
     }
 }
 
+/* Counts held-out sample i's term of the risk measure, at the radius with this index. */
+static void score_sample(Tuner *tuner, int index, int i, double cost) {
+    wdro_solver *solver = tuner->solver;
+    double weight = wdro_selected_weight(tuner->samples, (Selection){0}, i) / tuner->total_weight;
+    double sense = solver->instance.problem.maximize ? -1 : 1;
+    if (index == 0) {
+        solver->tune.saa_costs[i] = cost;
+    }
+    if (isfinite(cost)) {
+        wdro_average_in(&tuner->costs[index], weight, cost);
+    }
+    if (isfinite(cost) && isfinite(solver->tune.saa_costs[i])) {
+        double gain = sense * (solver->tune.saa_costs[i] - cost);
+        wdro_average_in(&tuner->gains[index], weight,
+                        fabs(gain) > LP_ROUNDING * fabs(cost) ? gain : 0);
+    }
+}
+
 /* Costs the solver's decision on the held-out samples. */
 static void score_fold(Tuner *tuner, Selection held_out, int index) {
     wdro_solver *solver = tuner->solver;
     wdro_tune_point *point = &tuner->tuning->points[index];
-    Average *costs = &tuner->costs[index];
-    Average *gains = &tuner->gains[index];
-    double sense = solver->instance.problem.maximize ? -1 : 1;
     wdro_copy(wdro_point_size(&solver->instance.model), solver->solution.point, solver->point);
     wdro_recourse_set_decision(&solver->formulation.recourse, solver->point);
     for (int i = 0; i < tuner->samples->count; i++) {
-        double weight = wdro_selected_weight(tuner->samples, held_out, i) / tuner->total_weight;
+        if (wdro_selected_weight(tuner->samples, held_out, i) == 0) {
+            continue;
+        }
         double cost = NAN;
-        wdro_status status =
-            weight > 0 ? wdro_sample_cost(solver, tuner->samples, i, &cost) : WDRO_OPTIMAL;
+        wdro_status status = wdro_sample_cost(solver, tuner->samples, i, &cost);
         point->infeasible += status == WDRO_INFEASIBLE;
         point->status =
             status == WDRO_OPTIMAL || status == WDRO_INFEASIBLE ? point->status : status;
-        if (weight > 0 && index == 0) {
-            solver->tune.saa_costs[i] = cost;
-        }
-        if (isfinite(cost)) {
-            wdro_average_in(costs, weight, cost);
-        }
-        if (isfinite(cost) && isfinite(solver->tune.saa_costs[i])) {
-            double gain = sense * (solver->tune.saa_costs[i] - cost);
-            wdro_average_in(gains, weight, fabs(gain) > LP_ROUNDING * fabs(cost) ? gain : 0);
+        if (wdro_is_risk_averse(&solver->instance.settings)) {
+            solver->tune.costs[i] = cost;
+        } else {
+            score_sample(tuner, index, i, cost);
         }
     }
 }
 
-static wdro_error run_fold(Tuner *tuner, int fold, const wdro_tune_settings *settings,
-                           wdro_fault *fault) {
+/* Solves one fold at the radii with the indices from `from` to before `to`. */
+static wdro_error run_fold(Tuner *tuner, int fold, int from, int to,
+                           const wdro_tune_settings *settings, wdro_fault *fault) {
     wdro_solver *solver = tuner->solver;
     wdro_tuning *tuning = tuner->tuning;
     wdro_load_samples(solver, tuner->samples, (Selection){solver->tune.fold, fold, true});
-    for (int p = 0; p < tuning->count; p++) {
+    for (int p = from; p < to; p++) {
         wdro_tune_point *point = &tuning->points[p];
         if (point->status == WDRO_OPTIMAL) {
             Request request = wdro_default_request(&solver->instance);
@@ -152,8 +166,8 @@ static wdro_error run_fold(Tuner *tuner, int fold, const wdro_tune_settings *set
             score_fold(tuner, (Selection){solver->tune.fold, fold, false}, p);
         }
         if (settings->progress) {
-            settings->progress(solver->instance.settings.monitor.context,
-                               fold * tuning->count + p + 1, tuning->folds * tuning->count);
+            settings->progress(solver->instance.settings.monitor.context, ++tuner->solves,
+                               tuning->folds * tuning->count);
         }
     }
     return WDRO_OK;
@@ -188,6 +202,15 @@ static void choose_radius(const Tuner *tuner) {
     }
 }
 
+static wdro_error run_folds(Tuner *tuner, int from, int to, const wdro_tune_settings *settings,
+                            wdro_fault *fault) {
+    wdro_error error = WDRO_OK;
+    for (int fold = 0; fold < tuner->tuning->folds && !error; fold++) {
+        error = run_fold(tuner, fold, from, to, settings, fault);
+    }
+    return error;
+}
+
 static wdro_error cross_validate(Tuner *tuner, const wdro_tune_settings *settings,
                                  wdro_fault *fault) {
     wdro_solver *solver = tuner->solver;
@@ -195,11 +218,18 @@ static wdro_error cross_validate(Tuner *tuner, const wdro_tune_settings *setting
     wdro_fill(tuner->samples->count, NAN, solver->tune.saa_costs);
     assign_folds(tuner, settings);
     instance->stop = wdro_stop_after(&instance->settings.monitor, instance->settings.time_limit);
-    wdro_error error = WDRO_OK;
-    for (int fold = 0; fold < tuner->tuning->folds && !error; fold++) {
-        error = run_fold(tuner, fold, settings, fault);
+    if (!wdro_is_risk_averse(&instance->settings)) {
+        return run_folds(tuner, 0, tuner->tuning->count, settings, fault);
     }
-
+    wdro_error error = WDRO_OK;
+    for (int p = 0; p < tuner->tuning->count && !error; p++) {
+        wdro_fill(tuner->samples->count, NAN, solver->tune.costs);
+        error = run_folds(tuner, p, p + 1, settings, fault);
+        wdro_make_risk_terms(instance, tuner->samples, solver->tune.costs);
+        for (int i = 0; i < tuner->samples->count; i++) {
+            score_sample(tuner, p, i, solver->tune.costs[i]);
+        }
+    }
     return error;
 }
 

@@ -29,7 +29,8 @@ void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, 
     int columns = wdro_theta_column(model, max_thetas);
     int capacity = instance->settings.max_cuts > 0 ? instance->settings.max_cuts
                                                    : default_capacity(model, columns);
-    int length = wdro_min_int(model->first, instance->dimensions.rhs_terms) + 2;
+    int length =
+        wdro_min_int(model->first, instance->dimensions.rhs_terms) + 2 + wdro_has_threshold(model);
     double entries = (double)capacity * length + instance->dimensions.first.x_terms;
     *pool = (CutPool){.model = model, .capacity = capacity};
     if (entries > 1 << 30) {
@@ -45,7 +46,7 @@ void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, 
     pool->ray_rows = WDRO_TAKE(arena, unsigned char,
                                wdro_times((size_t)capacity, (size_t)ray_rows_length(model)));
     pool->drop = WDRO_TAKE(arena, bool, shape.rows);
-    pool->columns = WDRO_TAKE(arena, int, model->first + 2);
+    pool->columns = WDRO_TAKE(arena, int, wdro_point_size(model));
     pool->values = WDRO_TAKE(arena, double, columns);
 }
 
@@ -65,9 +66,9 @@ void wdro_copy_model_point(const CutPool *pool, const ModelPoint *from, ModelPoi
 }
 
 void wdro_evaluate_trial(CutPool *pool) {
-    int n = pool->model->first;
-    wdro_copy(n + 1, pool->trial.point, pool->values);
-    wdro_fill(pool->theta_count, 0, pool->values + n + 1);
+    int thetas = wdro_theta_column(pool->model, 0);
+    wdro_copy(thetas, pool->trial.point, pool->values);
+    wdro_fill(pool->theta_count, 0, pool->values + thetas);
     wdro_fill(pool->theta_count, -WDRO_INFINITY, pool->trial.theta);
     for (int c = 0; c < pool->count; c++) {
         int theta = pool->cuts[c].origin.theta;
@@ -154,7 +155,7 @@ static bool append_cut(CutPool *pool, const double *cut, int theta, bool equalit
     int n = pool->model->first;
     double noise = SUM_ROUNDING * wdro_max_abs(n, cut);
     int count = 0;
-    for (int j = 0; j <= n; j++) {
+    for (int j = 0; j <= wdro_lambda_index(pool->model); j++) {
         if (fabs(cut[j]) > (j < n ? noise : 0)) {
             pool->columns[count] = j;
             pool->values[count++] = cut[j] / scale;

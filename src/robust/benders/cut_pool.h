@@ -36,9 +36,9 @@ typedef struct CutPool {
     double *values;
 } CutPool;
 
-/* The master's columns are x, lambda and then the epigraph variables. */
+/* The master's columns are a point's, less the constant, and then the epigraph variables. */
 static inline int wdro_theta_column(const TwoStageLp *model, int theta) {
-    return model->first + 1 + theta;
+    return wdro_constant_index(model) + theta;
 }
 
 void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, int max_thetas);

@@ -22,9 +22,14 @@ void wdro_master_reset(Master *master, const Request *request, int theta_count) 
     wdro_copy(n, request->lower, master->lower);
     wdro_copy(n, request->upper, master->upper);
     wdro_copy(n, model->cost, master->cost);
-    wdro_fill(1 + theta_count, 0, master->lower + n);
-    wdro_fill(1 + theta_count, 0, master->upper + n);
-    wdro_fill(1 + theta_count, 0, master->cost + n);
+    int others = wdro_theta_column(model, theta_count) - n;
+    wdro_fill(others, 0, master->lower + n);
+    wdro_fill(others, 0, master->upper + n);
+    wdro_fill(others, 0, master->cost + n);
+    if (wdro_has_threshold(model)) {
+        master->lower[wdro_threshold_index(model)] = -WDRO_INFINITY;
+        master->upper[wdro_threshold_index(model)] = WDRO_INFINITY;
+    }
     wdro_lp_problem lp = {.rows = master->pool.first_row,
                           .columns = wdro_theta_column(model, theta_count),
                           .entry_count = fixed ? 0 : model->first_entry_count,
@@ -65,12 +70,16 @@ double wdro_master_rounding(const Master *master, const ModelPoint *at) {
     return isfinite(terms) ? LP_ROUNDING * terms : 0;
 }
 
-/* A lambda that must stay positive moves by a factor. */
+/* A lambda that must stay positive moves by a factor. Tau is a cost, and must keep up with one. */
 static Interval trust_interval(const Master *master, int j, double trust_radius) {
     double center = master->pool.center.point[j];
     Interval near = {center - trust_radius, center + trust_radius};
     if (j == wdro_lambda_index(master->pool.model) && master->lambda_unit > 0) {
         near = (Interval){center / 4, center * 4 + trust_radius * master->lambda_unit};
+    } else if (wdro_has_threshold(master->pool.model) &&
+               j == wdro_threshold_index(master->pool.model)) {
+        double reach = trust_radius * (master->pool.model->first + 1 + fabs(center));
+        near = (Interval){center - reach, center + reach};
     }
     return (Interval){wdro_clamp(near.lower, master->lower[j], master->upper[j]),
                       wdro_clamp(near.upper, master->lower[j], master->upper[j])};

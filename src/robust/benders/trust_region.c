@@ -19,7 +19,8 @@ static double step_length(const Master *master) {
     const CutPool *pool = &master->pool;
     double length = 0;
     for (int j = 0; j < pool->model->first + (master->lambda_unit == 0); j++) {
-        length = wdro_max(length, fabs(pool->trial.point[j] - pool->center.point[j]));
+        int at = j < pool->model->first ? j : wdro_lambda_index(pool->model);
+        length = wdro_max(length, fabs(pool->trial.point[at] - pool->center.point[at]));
     }
     return length;
 }

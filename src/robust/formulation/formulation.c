@@ -24,6 +24,8 @@ wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings 
     } else if (!WDRO_WITH_MOVED_SAMPLES && rows && settings->radius > 0 &&
                !wdro_is_lipschitz_penalty(&kind)) {
         missing = "this ambiguity set needs a build with WDRO_WITH_MOVED_SAMPLES";
+    } else if (settings->cvar_weight != 0) {
+        missing = "CVaR needs a build with WDRO_WITH_CVAR";
     } else if (!WDRO_FULL_BUILD && settings->norm_max != WDRO_NORM_MAX_AUTO) {
         missing = "WDRO_SMALL has only WDRO_NORM_MAX_AUTO";
     }

@@ -1,11 +1,11 @@
 /* A solution's life from empty to reported. */
 #include "robust/problem/solution.h"
 
-void wdro_solution_carve(Solution *solution, Arena *arena, const wdro_problem *problem) {
+void wdro_solution_carve(Solution *solution, Arena *arena, const TwoStageLp *model) {
     *solution = (Solution){0};
-    solution->point = WDRO_TAKE(arena, double, problem->first + 2);
-    solution->rows = WDRO_TAKE(arena, bool, problem->rows);
-    solution->direction = WDRO_TAKE(arena, double, problem->first + problem->second);
+    solution->point = WDRO_TAKE(arena, double, wdro_point_size(model));
+    solution->rows = WDRO_TAKE(arena, bool, model->rows + model->first_rows);
+    solution->direction = WDRO_TAKE(arena, double, model->first + model->second);
 }
 
 void wdro_solution_clear(Solution *solution, const TwoStageLp *model) {

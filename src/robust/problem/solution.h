@@ -18,7 +18,7 @@ typedef struct {
     double *direction;               /* [first + second] */
 } Solution;
 
-void wdro_solution_carve(Solution *solution, Arena *arena, const wdro_problem *problem);
+void wdro_solution_carve(Solution *solution, Arena *arena, const TwoStageLp *model);
 
 /* No bounds, no decision, no cause. */
 void wdro_solution_clear(Solution *solution, const TwoStageLp *model);

@@ -4,13 +4,14 @@
 #include "base/vector.h"
 
 void wdro_two_stage_carve(TwoStageLp *model, Arena *arena, const wdro_problem *problem,
-                          const Dimensions *dimensions) {
+                          const Dimensions *dimensions, const wdro_settings *settings) {
     int variables = problem->first + problem->second;
     *model = (TwoStageLp){.first = problem->first,
                           .second = problem->second,
                           .parameters = problem->parameters,
                           .rows = dimensions->second.rows,
-                          .first_rows = dimensions->first.rows};
+                          .first_rows = dimensions->first.rows,
+                          .has_threshold = wdro_is_risk_averse(settings)};
     wdro_scaling_carve(&model->scaling, arena, problem);
     model->position = WDRO_TAKE(arena, int, problem->rows);
     model->row_lower = WDRO_TAKE(arena, double, problem->rows);

@@ -9,12 +9,14 @@
  *
  * Three vectors carry a last entry that makes affine maps linear:
  *   a point   (x, lambda, 1), where lambda is the price of transport; a cut is laid out the same;
+ *             under CVaR (x, tau, lambda, 1), with the threshold of risk.h;
  *   a sample  (xi, 1), or (direction, 0);
  *   a dual    (p, 1) with one p for each second-stage row, or (ray, 0). */
 #ifndef WDRO_ROBUST_PROBLEM_TWO_STAGE_H
 #define WDRO_ROBUST_PROBLEM_TWO_STAGE_H
 
 #include "robust/problem/dimensions.h"
+#include "robust/problem/risk.h"
 #include "robust/problem/scaling.h"
 #include "robust/problem/tolerances.h"
 
@@ -34,6 +36,7 @@ typedef struct {
 typedef struct {
     int first, second, parameters;
     int rows, first_rows; /* m second-stage rows, numbered before the first-stage ones */
+    bool has_threshold;   /* points hold tau */
     Scaling scaling;
     int *position;                 /* [rows + first_rows] where each of the problem's rows went */
     double *row_lower, *row_upper; /* [rows + first_rows] */
@@ -49,22 +52,30 @@ typedef struct {
 } TwoStageLp;
 
 void wdro_two_stage_carve(TwoStageLp *model, Arena *arena, const wdro_problem *problem,
-                          const Dimensions *dimensions);
+                          const Dimensions *dimensions, const wdro_settings *settings);
 
 /* Fills the model, in the units that it holds. */
 void wdro_two_stage_compile(TwoStageLp *model, const wdro_problem *problem,
                             AuxiliaryProblem auxiliary);
 
-static inline int wdro_lambda_index(const TwoStageLp *model) {
+static inline bool wdro_has_threshold(const TwoStageLp *model) {
+    return WDRO_WITH_CVAR && model->has_threshold;
+}
+
+static inline int wdro_threshold_index(const TwoStageLp *model) {
     return model->first;
 }
 
+static inline int wdro_lambda_index(const TwoStageLp *model) {
+    return model->first + wdro_has_threshold(model);
+}
+
 static inline int wdro_constant_index(const TwoStageLp *model) {
-    return model->first + 1;
+    return wdro_lambda_index(model) + 1;
 }
 
 static inline int wdro_point_size(const TwoStageLp *model) {
-    return model->first + 2;
+    return wdro_lambda_index(model) + 2;
 }
 
 /* c'x + constant */

@@ -145,7 +145,7 @@ wdro_status wdro_mean_value_solve(MeanValueProblem *mean_value, const Instance *
         for (int j = 0; j < model->first; j++) {
             point[j] = wdro_clamp(optimum->x[j], mean_value->lower[j], mean_value->upper[j]);
         }
-        point[wdro_lambda_index(model)] = 0;
+        point[wdro_threshold_index(model)] = point[wdro_lambda_index(model)] = 0;
         point[wdro_constant_index(model)] = 1;
         *value =
             status == WDRO_OPTIMAL ? optimum->objective + mean_value->constant : -WDRO_INFINITY;
