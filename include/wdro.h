@@ -114,7 +114,10 @@ typedef enum {
     WDRO_CAUSE_RECOURSE,    /* no decision has a feasible second stage, whatever the parameters */
     WDRO_CAUSE_SAMPLE,      /* no decision has one at every sample; `sample` is a culprit */
     WDRO_CAUSE_PARAMETER,   /* `parameter` can move until there is none; bounds on it would help */
-    WDRO_CAUSE_DIRECTION    /* the objective improves without end along `direction` */
+    WDRO_CAUSE_DIRECTION,   /* the objective improves without end along `direction` */
+    /* Only fractional decisions are feasible. `variable`, if any, has no whole number within its
+     * bounds, or is fractional in the decision that was given. */
+    WDRO_CAUSE_INTEGRALITY
 } wdro_cause;
 
 /* Why there is no optimum. An index that does not apply is WDRO_NONE. */
@@ -138,6 +141,7 @@ typedef struct {
     int extreme_points;  /* distinct dual extreme points that were used; 0 for uncertain costs */
     bool radius_is_idle; /* only right-hand sides are uncertain: every radius gives this decision */
     wdro_diagnosis diagnosis;
+    int nodes; /* of branch and bound; 0 without integer variables */
     /* With CVaR: the total cost at which the worst case's tail begins. Otherwise NAN. */
     double value_at_risk;
     uint64_t reserved[6];

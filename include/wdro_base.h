@@ -66,7 +66,7 @@ typedef struct {
 /* The state after one iteration, in the problem's own sense and units. The robust solver reports
  * bounds that hold; an engine reports its current primal and dual objective values. */
 typedef struct {
-    int iteration;
+    int iteration;                   /* in branch and bound: the nodes so far */
     double lower_bound, upper_bound; /* infinite while unknown */
 } wdro_progress;
 

@@ -72,6 +72,7 @@ wdro_error job_start(Job *job) {
     wdro_settings settings = options->settings;
     wdro_model_settings(&job->model, &settings);
     settings.monitor = watch_start(&job->watch, options);
+    job->watch.counts_nodes = settings.integer && !options->decision;
     wdro_error error = wdro_create(&job->model.problem, has_ball(options) ? samples->count : 1,
                                    &settings, &job->solver, &job->fault);
     if (error == WDRO_OK && has_ball(options)) {

@@ -67,6 +67,20 @@ static void show_activity(Watch *watch) {
     }
 }
 
+static void describe_progress(Watch *watch, const wdro_progress *progress) {
+    double lower = progress->lower_bound;
+    double upper = progress->upper_bound;
+    if (!watch->counts_nodes) {
+        snprintf(watch->activity, sizeof watch->activity,
+                 "iteration %-4d lower %-16.10g upper %.10g", progress->iteration, lower, upper);
+        return;
+    }
+    double gap = isinf(upper - lower) ? INFINITY : (upper - lower) / fmax(fabs(lower), fabs(upper));
+    snprintf(watch->activity, sizeof watch->activity,
+             "node %-7d lower %-14.9g upper %-14.9g gap %.2g%%", progress->iteration, lower, upper,
+             upper > lower ? 100 * gap : 0);
+}
+
 static void on_progress(void *context, const wdro_progress *progress) {
     Watch *watch = context;
     if (watch->muted) {
@@ -79,9 +93,7 @@ static void on_progress(void *context, const wdro_progress *progress) {
                               !WDRO_PUSH(watch->seconds, elapsed(watch));
     }
     if (watch->terminal || watch->options->verbose) {
-        snprintf(watch->activity, sizeof watch->activity,
-                 "iteration %-4d lower %-16.10g upper %.10g", progress->iteration,
-                 progress->lower_bound, progress->upper_bound);
+        describe_progress(watch, progress);
         show_activity(watch);
     }
 }

@@ -11,6 +11,7 @@ typedef struct {
     bool terminal;            /* a progress line is wanted */
     bool drawn;               /* one is on the screen */
     char activity[96];        /* what it says */
+    bool counts_nodes;        /* progress is that of branch and bound */
     bool muted;               /* iterations are neither shown nor recorded */
     /* With --trace or --plot, one item for each iteration. */
     WDRO_LIST(double) iterations, lower_bounds, upper_bounds, seconds;

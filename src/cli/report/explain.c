@@ -143,6 +143,27 @@ static void explain_bounds(const Job *job, int variable) {
     }
 }
 
+static void explain_integrality(const Job *job, int variable) {
+    const wdro_model *model = &job->model;
+    wdro_position position = position_of(model->variable_positions, variable);
+    if (variable == WDRO_NONE) {
+        fail_at(WDRO_OK, model->file, position,
+                "infeasible: no decision with whole numbers for the integer variables is feasible, "
+                "though fractional ones are; --relax finds the best of those");
+    } else if (job->options->decision) {
+        fail_at(WDRO_OK, model->file, position,
+                "infeasible: the decision has %s = %s, but that variable is integer; --relax "
+                "allows fractions",
+                model->variable_names[variable], wdro_number_text(job->decision[variable]).text);
+    } else {
+        fail_at(
+            WDRO_OK, model->file, position,
+            "infeasible: '%s' is integer, but no whole number lies between its bounds %s and %s",
+            model->variable_names[variable], wdro_number_text(model->problem.lower[variable]).text,
+            wdro_number_text(model->problem.upper[variable]).text);
+    }
+}
+
 static void explain_parameter(const Job *job, int parameter, const char *rows) {
     const wdro_model *model = &job->model;
     const char *name = model->parameter_names[parameter];
@@ -160,7 +181,9 @@ static void explain_infeasible(const Job *job, const wdro_diagnosis *diagnosis) 
     const char *file = job->model.file;
     bool given = job->options->decision != NULL;
     Conflict rows = conflict_of(&job->model, diagnosis);
-    if (diagnosis->cause == WDRO_CAUSE_PARAMETER && diagnosis->parameter != WDRO_NONE) {
+    if (diagnosis->cause == WDRO_CAUSE_INTEGRALITY) {
+        explain_integrality(job, diagnosis->variable);
+    } else if (diagnosis->cause == WDRO_CAUSE_PARAMETER && diagnosis->parameter != WDRO_NONE) {
         explain_parameter(job, diagnosis->parameter, rows.text);
     } else if (diagnosis->cause == WDRO_CAUSE_SAMPLE && diagnosis->sample != WDRO_NONE) {
         fail_at(WDRO_OK, job->table.file, sample_position(job, diagnosis->sample),

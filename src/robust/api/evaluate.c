@@ -39,7 +39,14 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
             found.variable = j;
             return wdro_fail_with(fault, WDRO_ERROR_ARGUMENT, found);
         }
-        double x = solver->point[j] = decision[j] / model->scaling.variable[j];
+        bool integer = WDRO_WITH_INTEGERS && wdro_is_integer(&solver->instance, j);
+        bool fractional = integer && fabs(decision[j] - round(decision[j])) > INTEGER_TOLERANCE;
+        double value = integer && !fractional ? round(decision[j]) : decision[j];
+        double x = solver->point[j] = value / model->scaling.variable[j];
+        if (fractional) {
+            diagnosis->cause = WDRO_CAUSE_INTEGRALITY;
+            diagnosis->variable = j;
+        }
         if (lies_outside(x, model->lower[j], model->upper[j], fabs(x))) {
             diagnosis->cause = WDRO_CAUSE_BOUNDS;
             diagnosis->variable = j;

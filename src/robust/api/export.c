@@ -77,6 +77,10 @@ static wdro_error check_exportable(wdro_solver *solver, wdro_fault *fault) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT,
                          "the solver has no samples; call wdro_set_samples");
     }
+    if (solver->search) {
+        return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED,
+                         "a cone program has no integer variables; relax them first");
+    }
     wdro_set_instance_radius(instance, instance->settings.radius);
     if (solver->formulation.decomposition && wdro_uses_moved_samples(&instance->ambiguity)) {
         return wdro_fail(

@@ -4,7 +4,9 @@
 wdro_error wdro_find_optimum(wdro_solver *solver, Request request, wdro_fault *fault) {
     request.warm = solver->resumable && request.radius > 0;
     wdro_error error =
-        wdro_formulation_solve(&solver->formulation, &request, &solver->solution, fault);
+        WDRO_WITH_INTEGERS && solver->search
+            ? wdro_solve_integer(solver->search, &request, &solver->solution, fault)
+            : wdro_formulation_solve(&solver->formulation, &request, &solver->solution, fault);
     solver->solved = !error && wdro_has_converged(solver->solution.status);
     solver->resumable = solver->solved && request.radius > 0;
     return error;
@@ -55,7 +57,8 @@ static wdro_result report_result(wdro_solver *solver) {
                           .norm = wdro_exponent_value(wdro_round_exponent(instance->settings.norm)),
                           .iterations = solution->iterations,
                           .extreme_points = solution->extreme_points,
-                          .diagnosis = report_diagnosis(solver)};
+                          .diagnosis = report_diagnosis(solver),
+                          .nodes = solution->nodes};
     Ambiguity kind = wdro_ambiguity_kind(instance->ambiguity.problem, &instance->settings);
     result.radius_is_idle =
         wdro_is_lipschitz_penalty(&kind) && !instance->dimensions.uncertain_slopes;
@@ -106,7 +109,8 @@ static void solve_at_decision(wdro_solver *solver) {
 }
 
 static bool knows_worst_case(const wdro_solver *solver) {
-    bool same = solver->solved && wdro_optimum_has_worst_case(&solver->formulation);
+    bool same =
+        solver->solved && !solver->search && wdro_optimum_has_worst_case(&solver->formulation);
     for (int j = 0; j < solver->instance.model.first; j++) {
         same = same && solver->point[j] == solver->solution.point[j];
     }

@@ -3,7 +3,7 @@
 #define WDRO_ROBUST_API_SOLVER_H
 
 #include "base/statistics.h"
-#include "robust/formulation/formulation.h"
+#include "robust/integer/branch_and_bound.h"
 
 /* What wdro_tune keeps while it runs. */
 typedef struct {
@@ -16,6 +16,7 @@ struct wdro_solver {
     Instance instance;
     Solution solution;
     Formulation formulation;
+    Search *search; /* with integer variables; else NULL */
     TuneStorage tune;
     bool resumable; /* the formulation holds the optimum at a positive radius, for these samples */
     bool solved;    /* and that radius is the current one */

@@ -31,7 +31,8 @@ static double allowed_gap_now(const Benders *run) {
     if (run->request->goal >= GOAL_FEASIBLE) { /* the optimum may be 0, and need not be exact */
         return DESCENT_TOLERANCE / 2;
     }
-    return wdro_max(wdro_allowed_gap(run->instance, isfinite(value) ? value : run->solution->lower),
+    value = isfinite(value) ? value : run->solution->lower;
+    return wdro_max(wdro_requested_gap(run->instance, run->request, value),
                     wdro_master_rounding(run->master, &run->master->pool.center));
 }
 
@@ -116,11 +117,20 @@ static bool reached_goal(const Benders *run) {
     if (run->request->goal == GOAL_NEGATIVE) {
         return solution->upper < -DESCENT_TOLERANCE || solution->lower >= -DESCENT_TOLERANCE;
     }
+    if (wdro_may_exit_early(run->request) && solution->lower >= run->request->early->cutoff) {
+        return true;
+    }
     bool has_upper_bound =
         isfinite(solution->upper) && (run->request->prove || run->center_certified);
-    double allowed = wdro_max(wdro_allowed_gap(run->instance, solution->upper), run->rounding);
+    double allowed =
+        wdro_max(wdro_requested_gap(run->instance, run->request, solution->upper), run->rounding);
     return has_upper_bound &&
            (run->request->goal == GOAL_FEASIBLE || solution->upper - solution->lower <= allowed);
+}
+
+static bool has_done_enough(const Benders *run, int iterations) {
+    return wdro_may_exit_early(run->request) && run->request->early->iterations > 0 &&
+           iterations >= run->request->early->iterations && isfinite(run->solution->lower);
 }
 
 static bool diverges(const Benders *run) {
@@ -167,7 +177,7 @@ static wdro_status iterate_benders(Benders *run, int max_iterations) {
             solution->cause = WDRO_CAUSE_DIRECTION;
             return WDRO_UNBOUNDED;
         }
-        if (pool_is_full) {
+        if (pool_is_full || has_done_enough(run, k + 1)) {
             return WDRO_LIMIT;
         }
         if (!choose_next_trial(run)) {
@@ -182,6 +192,9 @@ static wdro_status iterate_benders(Benders *run, int max_iterations) {
 static void bound_center(Benders *run) {
     const Instance *instance = run->instance;
     CutPool *pool = &run->master->pool;
+    if (!run->request->prove && wdro_may_exit_early(run->request)) {
+        return; /* branch and bound proves what it needs */
+    }
     if (!run->request->prove) {
         run->solution->upper = WDRO_INFINITY;
     } else if (run->center_certified && isfinite(run->solution->upper)) {
@@ -206,6 +219,11 @@ void wdro_benders_solve(const Instance *instance, const Request *request, Master
                         Oracle oracle, Solution *solution) {
     Benders run = {instance, request,  master,
                    oracle,   solution, .region = wdro_trust_region_start(master)};
+    if (WDRO_WITH_INTEGERS && request->goal == GOAL_CUTS) {
+        wdro_evaluate_trial(&master->pool);
+        separate_trial(&run);
+        return;
+    }
     run.certified_norm = center_norm(&run);
     int limit = instance->settings.max_iterations;
     limit = limit > 0 ? limit : 2000 + 200 * wdro_min_int(instance->model.first, 10000);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* A cut without a multiplier for this many solves is dropped. */
-enum { CUT_MAX_AGE = 8 };
+enum { CUT_MAX_AGE = 8, CUT_RECALL_PASSES = 32 };
 /* A cut is scaled down to terms of this size, whose rounding is the master's tolerance. */
 #define CUT_LARGEST_TERMS (MASTER_TOLERANCE / SUM_ROUNDING)
 
@@ -48,6 +48,9 @@ void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, 
     pool->drop = WDRO_TAKE(arena, bool, shape.rows);
     pool->columns = WDRO_TAKE(arena, int, wdro_point_size(model));
     pool->values = WDRO_TAKE(arena, double, columns);
+    if (WDRO_WITH_INTEGERS && wdro_count_integers(instance) > 0) {
+        pool->archive = wdro_cut_archive_carve(arena, instance, max_thetas);
+    }
 }
 
 void wdro_cut_pool_reset(CutPool *pool, int first_row, int theta_count, double ray_tolerance) {
@@ -57,6 +60,9 @@ void wdro_cut_pool_reset(CutPool *pool, int first_row, int theta_count, double r
     pool->tolerance = MASTER_TOLERANCE;
     pool->ray_tolerance = ray_tolerance;
     memset(pool->has_cut, 0, (size_t)theta_count * sizeof(bool));
+    if (WDRO_WITH_INTEGERS && pool->archive) {
+        pool->archive->count = 0;
+    }
 }
 
 void wdro_copy_model_point(const CutPool *pool, const ModelPoint *from, ModelPoint *to) {
@@ -202,6 +208,9 @@ static bool offer_cut(CutPool *pool, const double *cut, CutOrigin origin, const 
     if (violated) {
         store_cut(pool, cut, origin, ray, equality, scale);
     }
+    if (WDRO_WITH_INTEGERS && violated && pool->archive) {
+        wdro_archive_cut(pool->archive, cut, origin.theta);
+    }
     return violated;
 }
 
@@ -218,6 +227,25 @@ void wdro_keep_cut(CutSink *sink, const double *cut, int theta) {
     double scale = row_scale(sink, cut);
     raise_model(sink, &sink->center, cut, theta, false, scale * sink->tolerance);
     store_cut(sink, cut, (CutOrigin){theta, WDRO_NONE, WDRO_NONE}, NULL, false, scale);
+}
+
+bool wdro_recall_cuts(CutPool *pool, int pass) {
+    CutArchive *archive = pool->archive;
+    if (!archive || pass == CUT_RECALL_PASSES) {
+        return false;
+    }
+    bool changed = false;
+    wdro_search_archive(archive, pool->trial.point, pool->trial.theta, pool->theta_count);
+    for (int l = 0; l <= pool->theta_count; l++) {
+        if (archive->violations[l] > FEASIBILITY_TOLERANCE) {
+            const double *cut = wdro_recall_cut(archive, archive->violated[l]);
+            if (archive->violations[l] > FEASIBILITY_TOLERANCE * row_scale(pool, cut)) {
+                wdro_keep_cut(pool, cut, l < pool->theta_count ? l : WDRO_NONE);
+                changed = true;
+            }
+        }
+    }
+    return changed;
 }
 
 double wdro_ray_tolerance(const CutSink *sink) {

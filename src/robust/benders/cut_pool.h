@@ -4,6 +4,7 @@
 #define WDRO_ROBUST_BENDERS_CUT_POOL_H
 
 #include "lp/simplex.h"
+#include "robust/benders/cut_archive.h"
 #include "robust/benders/cut_sink.h"
 #include "robust/problem/solution.h"
 
@@ -31,6 +32,7 @@ typedef struct CutPool {
     PooledCut *cuts;                 /* [capacity] */
     bool *has_cut;                   /* [theta_count] until it has one, a theta rests at 0 */
     unsigned char *ray_rows;         /* for each cut, a bit for each second-stage row in its ray */
+    CutArchive *archive;             /* with integer variables; else NULL */
     bool *drop;                      /* scratch, for all rows */
     int *columns;                    /* scratch, for one row */
     double *values;
@@ -50,6 +52,10 @@ void wdro_copy_model_point(const CutPool *pool, const ModelPoint *from, ModelPoi
 
 /* Sets the trial point's thetas to what the cuts say there. */
 void wdro_evaluate_trial(CutPool *pool);
+
+/* After a solve has set the trial point: takes back archived cuts that it violates, and returns
+ * whether the LP must be solved again. `pass` counts such solves. */
+bool wdro_recall_cuts(CutPool *pool, int pass);
 
 /* After a solve: counts how long each cut has been slack, and drops the old ones. */
 void wdro_age_cuts(CutPool *pool, const double *row_duals);

@@ -120,12 +120,16 @@ static wdro_status solve_in_trust_region(Master *master, double trust_radius, co
     wdro_simplex_set_costs(pool->lp, master->cost);
     wdro_simplex_set_tolerances(pool->lp, pool->tolerance, MASTER_TOLERANCE);
     wdro_status status = wdro_simplex_solve(pool->lp, stop);
-    pool->added = pool->refused = 0;
-    if (status == WDRO_OPTIMAL) {
+    for (int pass = 0; status == WDRO_OPTIMAL; pass++) {
         const SimplexSolution *optimum = wdro_simplex_solution(pool->lp);
         read_master(master, trust_radius, optimum);
-        wdro_age_cuts(pool, optimum->row_duals);
+        if (!(WDRO_WITH_INTEGERS && wdro_recall_cuts(pool, pass))) {
+            wdro_age_cuts(pool, optimum->row_duals);
+            break;
+        }
+        status = wdro_simplex_solve(pool->lp, stop);
     }
+    pool->added = pool->refused = 0;
     return status;
 }
 

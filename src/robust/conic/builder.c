@@ -27,6 +27,7 @@ void wdro_builder_clear(ConeBuilder *builder, const double *fixed) {
     builder->constant = 0;
     builder->in_block = false;
     builder->fixed = fixed;
+    builder->lower = builder->upper = NULL;
 }
 
 void wdro_builder_enter(ConeBuilder *builder, bool block) {
@@ -128,10 +129,11 @@ static void add_to_interval(ConeBuilder *builder, int row, Interval bounds, int 
     }
 }
 
-static int build_variables(ConeBuilder *builder, const TwoStageLp *model, int from, int count) {
+static int build_variables(ConeBuilder *builder, const double *lower, const double *upper,
+                           int count) {
     int first = wdro_build_columns(builder, count);
     for (int j = 0; j < count; j++) {
-        Interval bounds = {model->lower[from + j], model->upper[from + j]};
+        Interval bounds = {lower[j], upper[j]};
         add_to_interval(builder, build_interval(builder, bounds), bounds, first + j, 1);
     }
     return first;
@@ -157,7 +159,8 @@ void wdro_build_first_stage(ConeBuilder *builder, const TwoStageLp *model) {
         builder->constant += wdro_first_stage_cost(model, builder->fixed);
         return;
     }
-    build_variables(builder, model, 0, model->first);
+    build_variables(builder, builder->lower ? builder->lower : model->lower,
+                    builder->upper ? builder->upper : model->upper, model->first);
     build_model_rows(builder, model, model->rows, model->first_rows);
     for (int e = 0; e < model->first_entry_count; e++) {
         const wdro_entry *entry = &model->first_entries[e];
@@ -170,7 +173,8 @@ void wdro_build_first_stage(ConeBuilder *builder, const TwoStageLp *model) {
 }
 
 int wdro_build_second_stage(ConeBuilder *builder, const TwoStageLp *model, const double *sample) {
-    int y = build_variables(builder, model, model->first, model->second);
+    int y = build_variables(builder, model->lower + model->first, model->upper + model->first,
+                            model->second);
     build_model_rows(builder, model, 0, model->rows);
     for (int e = 0; e < model->recourse_entry_count; e++) {
         const wdro_entry *entry = &model->recourse_entries[e];

@@ -27,7 +27,8 @@ typedef struct {
     double constant;
     bool flat, in_block;
     const double *fixed; /* a point at which x is held, so that it has no columns; or NULL */
-    int *first_row;      /* [rows + first_rows] where each of the model's rows starts */
+    const double *lower, *upper; /* [first] bounds on x in place of the model's; or NULL */
+    int *first_row;              /* [rows + first_rows] where each of the model's rows starts */
 } ConeBuilder;
 
 /* The rows that bound a vector's norm. */

@@ -18,7 +18,10 @@ void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *i
     conic->ipm = wdro_ipm_carve(arena, &shape);
     conic->columns =
         WDRO_TAKE(arena, double, wdro_max_int(shape.link.columns, shape.block.columns));
-    conic->multipliers = WDRO_TAKE(arena, double, shape_rows(&shape.block));
+    int link_rows =
+        WDRO_WITH_INTEGERS && wdro_count_integers(instance) > 0 ? shape_rows(&shape.link) : 0;
+    conic->multipliers =
+        WDRO_TAKE(arena, double, wdro_max_int(shape_rows(&shape.block), link_rows));
     conic->slope = WDRO_TAKE(arena, double, instance->model.parameters + 1);
 }
 
@@ -37,7 +40,14 @@ static void take_ipm_bounds(void *context, const wdro_progress *progress) {
 static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixed, bool warm) {
     static const double whole = 1;
     const Instance *instance = conic->instance;
+    const Request *request = conic->request;
+    double tolerance = instance->settings.tolerance;
+    if (wdro_may_exit_early(request)) {
+        tolerance = wdro_min(tolerance, request->early->tolerance);
+    }
     wdro_builder_clear(&conic->builder, fixed);
+    conic->builder.lower = request->lower;
+    conic->builder.upper = request->upper;
     conic->program = wdro_build_cost_links(&conic->builder, instance);
     wdro_build_cost_block(&conic->program, instance->samples.mean);
     BlockAngularProgram program = wdro_built_program(&conic->builder);
@@ -45,8 +55,7 @@ static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixe
     program.weights = instance->ambiguity.static_policy ? &whole : instance->samples.weights;
     program.describe = describe_cost_block;
     program.context = &conic->program;
-    IpmOptions options = {.tolerance =
-                              wdro_min(instance->settings.tolerance, CONIC_LOOSEST_TOLERANCE),
+    IpmOptions options = {.tolerance = wdro_min(tolerance, CONIC_LOOSEST_TOLERANCE),
                           .max_iterations = instance->settings.max_iterations,
                           .warm = warm,
                           .stop = &instance->stop,
@@ -148,6 +157,18 @@ void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,
     }
     solution->objective = solution->status == WDRO_OPTIMAL ? outcome.objective : NAN;
     read_decision(conic, mean_value, fixed, solution);
+}
+
+/* The bounds on x are the links' first rows. */
+void wdro_conic_reduced_costs(ConicReformulation *conic, double *reduced_costs) {
+    const double *lower = conic->builder.lower;
+    const double *upper = conic->builder.upper;
+    const double *multiplier = conic->multipliers;
+    wdro_ipm_link_solution(conic->ipm, NULL, conic->multipliers);
+    for (int j = 0; j < conic->instance->model.first; j++) {
+        reduced_costs[j] = isfinite(lower[j]) ? *multiplier++ : 0;
+        reduced_costs[j] -= isfinite(upper[j]) && lower[j] != upper[j] ? *multiplier++ : 0;
+    }
 }
 
 /* By duality, y_i is optimal for the costs at the sample moved by minus the multipliers of t_i.

@@ -24,6 +24,9 @@ void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *i
 void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,
                       const Request *request, Solution *solution);
 
+/* After an optimal solve: reduced_costs[first], from the multipliers of the request's bounds. */
+void wdro_conic_reduced_costs(ConicReformulation *conic, double *reduced_costs);
+
 /* After an optimal solve: the samples, each moved as the multipliers of its norm say. */
 void wdro_conic_worst_case(ConicReformulation *conic, wdro_distribution *worst);
 

@@ -27,6 +27,18 @@ static inline void wdro_set_instance_radius(Instance *instance, double radius) {
                        &instance->samples);
 }
 
+static inline bool wdro_is_integer(const Instance *instance, int variable) {
+    return instance->settings.integer && instance->settings.integer[variable];
+}
+
+static inline int wdro_count_integers(const Instance *instance) {
+    int count = 0;
+    for (int j = 0; j < instance->problem.first && instance->settings.integer; j++) {
+        count += instance->settings.integer[j];
+    }
+    return count;
+}
+
 /* The entries that a table gets, of those that it could use. */
 static inline int wdro_table_size(const Instance *instance, int useful) {
     return useful >> wdro_max_int(instance->economy - ECONOMY_TABLES, 0);

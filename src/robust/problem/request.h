@@ -2,14 +2,27 @@
 #ifndef WDRO_ROBUST_PROBLEM_REQUEST_H
 #define WDRO_ROBUST_PROBLEM_REQUEST_H
 
+#include "base/features.h"
 #include "wdro.h"
+
+#ifndef WDRO_WITH_INTEGERS
+#define WDRO_WITH_INTEGERS WDRO_FULL_BUILD
+#endif
 
 typedef enum {
     GOAL_OPTIMUM,        /* it may end as unbounded, on the mere suspicion that x diverges */
     GOAL_FINITE_OPTIMUM, /* x is known not to diverge */
+    GOAL_CUTS,           /* only the cuts at the master's trial point */
     GOAL_FEASIBLE,       /* any decision with a finite cost */
     GOAL_NEGATIVE        /* any decision with a negative cost, or the proof that there is none */
 } Goal;
+
+/* What is enough for a solve that serves branch and bound. */
+typedef struct {
+    double cutoff;    /* a lower bound this high */
+    double tolerance; /* a relative gap, in place of the settings' */
+    int iterations;   /* if positive: so many, once there is a lower bound */
+} EarlyExit;
 
 typedef struct {
     const double *lower, *upper; /* [first] bounds on x, within the model's own */
@@ -22,6 +35,11 @@ typedef struct {
     bool warm;   /* the last solve found an optimum for these samples, at a positive radius */
     bool prove;  /* otherwise local searches will do, and the best status is WDRO_UNCERTIFIED */
     bool silent; /* the monitor is not told of the iterations */
+    const EarlyExit *early; /* or NULL */
 } Request;
+
+static inline bool wdro_may_exit_early(const Request *request) {
+    return WDRO_WITH_INTEGERS && request->early;
+}
 
 #endif

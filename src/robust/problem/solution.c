@@ -14,7 +14,7 @@ void wdro_solution_clear(Solution *solution, const TwoStageLp *model) {
     solution->upper = WDRO_INFINITY;
     solution->objective = NAN;
     solution->decided = false;
-    solution->iterations = solution->extreme_points = 0;
+    solution->iterations = solution->extreme_points = solution->nodes = 0;
     solution->cause = WDRO_CAUSE_NONE;
     solution->sample = solution->parameter = solution->variable = WDRO_NONE;
     for (int r = 0; r < model->rows + model->first_rows; r++) {
@@ -35,6 +35,9 @@ void wdro_report_progress(const Instance *instance, const Request *request,
     const wdro_monitor *monitor = &instance->settings.monitor;
     if (monitor->progress && !request->silent) {
         wdro_progress progress = wdro_solution_bounds(solution, &instance->model);
+        if (WDRO_WITH_INTEGERS && !request->fixed && wdro_count_integers(instance) > 0) {
+            progress.iteration = solution->nodes;
+        }
         monitor->progress(monitor->context, &progress);
     }
 }

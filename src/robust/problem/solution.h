@@ -11,7 +11,7 @@ typedef struct {
     double objective;    /* of the decision; NAN if unknown */
     bool decided;        /* `point` holds a decision: the incumbent */
     double *point;       /* a point (two_stage.h) */
-    int iterations, extreme_points;
+    int iterations, extreme_points, nodes;
     wdro_cause cause;
     int sample, parameter, variable; /* as in wdro_diagnosis */
     bool *rows;                      /* [rows + first_rows] in the model's order */
@@ -25,6 +25,14 @@ void wdro_solution_clear(Solution *solution, const TwoStageLp *model);
 
 static inline bool wdro_has_converged(wdro_status status) {
     return status == WDRO_OPTIMAL || status == WDRO_UNCERTIFIED;
+}
+
+/* The widest gap that the request counts as closed, at an objective value. */
+static inline double wdro_requested_gap(const Instance *instance, const Request *request,
+                                        double value) {
+    return wdro_may_exit_early(request) && isfinite(value)
+               ? wdro_max(request->early->tolerance * fabs(value), ZERO_TOLERANCE)
+               : wdro_allowed_gap(instance, value);
 }
 
 /* The bounds in the problem's own sense and units. */

@@ -25,6 +25,10 @@
 /* The tolerance of the feasibility cuts at such a decision. */
 #define DECISION_CUT_TOLERANCE 1e-7
 
+/* A value this near to a whole number stands for it, in the problem's own units. No objective
+ * depends on that: it is computed at the whole number. */
+#define INTEGER_TOLERANCE DECISION_TOLERANCE
+
 /* A bound beyond this is so far that it would magnify the rounding in its multiplier. */
 #define FAR_BOUND 1e3
 /* An x this large may be diverging. */

@@ -124,9 +124,18 @@ void wdro_mean_value_explain(MeanValueProblem *mean_value, const Instance *insta
     }
 }
 
+static void read_mean_value_point(const MeanValueProblem *mean_value, const TwoStageLp *model,
+                                  double *point) {
+    const SimplexSolution *optimum = wdro_simplex_solution(mean_value->lp);
+    for (int j = 0; j < model->first; j++) {
+        point[j] = wdro_clamp(optimum->x[j], mean_value->lower[j], mean_value->upper[j]);
+    }
+    point[wdro_threshold_index(model)] = point[wdro_lambda_index(model)] = 0;
+    point[wdro_constant_index(model)] = 1;
+}
+
 wdro_status wdro_mean_value_solve(MeanValueProblem *mean_value, const Instance *instance,
                                   const Request *request, double *value, Solution *solution) {
-    double *point = solution->point;
     const TwoStageLp *model = &instance->model;
     load_mean_value(mean_value, instance);
     bool restricted = request && !request->fixed;
@@ -142,13 +151,23 @@ wdro_status wdro_mean_value_solve(MeanValueProblem *mean_value, const Instance *
     if (status == WDRO_INFEASIBLE) {
         wdro_mean_value_explain(mean_value, instance, solution);
     } else if (status == WDRO_OPTIMAL || status == WDRO_UNBOUNDED) {
-        for (int j = 0; j < model->first; j++) {
-            point[j] = wdro_clamp(optimum->x[j], mean_value->lower[j], mean_value->upper[j]);
-        }
-        point[wdro_threshold_index(model)] = point[wdro_lambda_index(model)] = 0;
-        point[wdro_constant_index(model)] = 1;
+        read_mean_value_point(mean_value, model, solution->point);
         *value =
             status == WDRO_OPTIMAL ? optimum->objective + mean_value->constant : -WDRO_INFINITY;
+    }
+    return status;
+}
+
+wdro_status wdro_mean_value_restrict(MeanValueProblem *mean_value, const Instance *instance,
+                                     const Request *request, double *point) {
+    mean_value->lower = request->lower;
+    mean_value->upper = request->upper;
+    for (int j = 0; j < instance->model.first; j++) {
+        wdro_simplex_set_bounds(mean_value->lp, j, request->lower[j], request->upper[j]);
+    }
+    wdro_status status = wdro_simplex_solve(mean_value->lp, &instance->stop);
+    if (status == WDRO_OPTIMAL || status == WDRO_UNBOUNDED) {
+        read_mean_value_point(mean_value, &instance->model, point);
     }
     return status;
 }

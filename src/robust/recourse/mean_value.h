@@ -30,6 +30,11 @@ const double *wdro_mean_value_optimum(MeanValueProblem *mean_value, const Instan
 wdro_status wdro_mean_value_solve(MeanValueProblem *mean_value, const Instance *instance,
                                   const Request *request, double *value, Solution *solution);
 
+/* After wdro_mean_value_solve: the same within other bounds, from the last basis and without the
+ * cause. */
+wdro_status wdro_mean_value_restrict(MeanValueProblem *mean_value, const Instance *instance,
+                                     const Request *request, double *point);
+
 /* After wdro_mean_value_solve: moves `point` as little as it can, at most `distance` in each entry,
  * to where the LP is feasible. Returns that solution's (x, y), or NULL. */
 const double *wdro_mean_value_repair(MeanValueProblem *mean_value, const Instance *instance,
