@@ -31,6 +31,12 @@
 #define WDRO_WITH_MOVED_SAMPLES 1
 #endif
 
+/* Rows in the support; and with uncertain rows, bounds on the parameters under every norm and
+ * order. Without it they take order 1 with norm 1, or order infinity with norm infinity. */
+#ifndef WDRO_WITH_ANY_SUPPORT
+#define WDRO_WITH_ANY_SUPPORT WDRO_FULL_BUILD
+#endif
+
 /* The conditional value at risk as the objective. */
 #ifndef WDRO_WITH_CVAR
 #define WDRO_WITH_CVAR WDRO_FULL_BUILD

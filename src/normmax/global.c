@@ -86,6 +86,9 @@ static double global_components(GlobalSearch *global) {
     NormMax *search = global->search;
     const NormObjective *objective = global->objective;
     global->tolerance_share = 0.5;
+    if (wdro_gain_has_support(objective)) {
+        return HUGE_VAL;
+    }
     if (objective->kind == GAIN_NORM && isinf(objective->exponent)) {
         return global_by_coordinates(global);
     }

@@ -10,22 +10,34 @@
 #define WDRO_NORMMAX_NORMMAX_H
 
 #include "base/arena.h"
+#include "base/features.h"
 #include "base/status.h"
 #include "wdro_lp.h"
 
 typedef enum {
     GAIN_NORM,   /* weight |t|_q */
     GAIN_SQUARE, /* weight |t|_q^2 */
-    GAIN_BOX     /* sum over k of max(0, up_k (t_k - price), down_k (-t_k - price)) */
+    GAIN_BOX,    /* sum over k of max(0, up_k (t_k - price), down_k (-t_k - price)) */
+    GAIN_SUPPORT /* the best move within a polyhedron, under any norm and order: moves/moves.h */
 } GainKind;
+
+typedef struct MoveSet MoveSet;
 
 typedef struct {
     const double *linear; /* [columns] a; NULL for zero */
     GainKind kind;
     double exponent, weight; /* q from 1 to infinity, and weight >= 0 */
-    const double *up, *down; /* [dimension] finite and >= 0 */
+    const double *up, *down; /* [dimension] >= 0; finite for GAIN_BOX */
     double price;            /* >= 0 */
+    /* For GAIN_SUPPORT alone. */
+    double order;   /* 1, 2 or infinity */
+    bool recession; /* the polyhedron's recession cone takes its place */
+    MoveSet *moves;
 } NormObjective;
+
+static inline bool wdro_gain_has_support(const NormObjective *objective) {
+    return WDRO_WITH_ANY_SUPPORT && objective->kind == GAIN_SUPPORT;
+}
 
 typedef enum {
     NORMMAX_PROVEN, /* the point is a vertex, and bound - value is within the gap tolerance */

@@ -11,6 +11,9 @@ void wdro_map_apply(const NormMax *search, const double *p, double *t) {
 }
 
 double wdro_gain(const NormObjective *objective, int dimension, const double *t) {
+    if (wdro_gain_has_support(objective)) {
+        return wdro_find_move(objective, t, -HUGE_VAL, objective->moves->move).gain;
+    }
     if (objective->kind != GAIN_BOX) {
         return wdro_norm_gain(objective, wdro_norm(dimension, t, objective->exponent));
     }
@@ -44,7 +47,15 @@ double wdro_slope_scale(const NormMax *search, const NormObjective *objective, c
 bool wdro_objective_grows(const NormMax *search, const NormObjective *objective, double rise,
                           const double *image) {
     double scale = 0;
-    if (objective->kind == GAIN_BOX) {
+    if (wdro_gain_has_support(objective)) {
+        double *move = objective->moves->move;
+        if (wdro_farthest_support_move(objective, image, move) >
+            POLYHEDRON_FLAT * search->map_size) {
+            return true;
+        }
+        rise += wdro_dot(search->dimension, image, move);
+        scale = wdro_slope_scale(search, objective, move);
+    } else if (objective->kind == GAIN_BOX) {
         for (int k = 0; k < search->dimension; k++) {
             rise += wdro_max(objective->up[k] * image[k], -objective->down[k] * image[k]);
             scale = wdro_max(scale,

@@ -3,6 +3,7 @@
 #define WDRO_NORMMAX_SEARCH_H
 
 #include "base/vector.h"
+#include "normmax/moves/moves.h"
 #include "normmax/polyhedron.h"
 
 /* The vertices and rays of P, and what the current C makes of them. */

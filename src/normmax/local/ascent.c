@@ -9,6 +9,9 @@
 #define ASCENT_PROGRESS 1e-14
 /* Scanning this many vertices costs about as much as one LP. */
 enum { ASCENT_VERTICES_PER_LP = 200 };
+/* Where a move does not pay, lower prices suggest some. */
+#define ASCENT_PRICE_FACTOR 0.7
+enum { ASCENT_LOWER_PRICES = 2 };
 
 typedef struct {
     NormMax *search;
@@ -28,7 +31,9 @@ static bool ascent_linearize(const Ascent *ascent) {
     int d = ascent->search->dimension;
     double *u = ascent->search->gradient;
     wdro_map_apply(ascent->search, ascent->point, u);
-    if (objective->kind == GAIN_BOX) {
+    if (wdro_gain_has_support(objective)) {
+        wdro_find_move(objective, u, -HUGE_VAL, u);
+    } else if (objective->kind == GAIN_BOX) {
         for (int k = 0; k < d; k++) {
             double outer = u[k] > 0 ? objective->up[k] : -objective->down[k];
             u[k] = fabs(u[k]) > objective->price ? outer : 0;
@@ -144,6 +149,41 @@ static bool ascent_switch_pieces(Ascent *ascent) {
     return moved;
 }
 
+/* The same for GAIN_SUPPORT, which is flat around 0 at order 1, and wherever the slopes point at
+ * bounds that are reached. It tries the best moves at lower prices, and then for steeper slopes. */
+static bool ascent_try_longer_moves(Ascent *ascent) {
+    NormMax *search = ascent->search;
+    NormObjective cheaper = *ascent->objective;
+    double *u = search->gradient;
+    bool flat = ascent_linearize(ascent);
+    for (int n = 0; n < ASCENT_LOWER_PRICES && cheaper.order == 1; n++) {
+        cheaper.price *= ASCENT_PRICE_FACTOR;
+        wdro_map_apply(search, ascent->point, u);
+        if (wdro_find_move(&cheaper, u, -HUGE_VAL, u).length > 0 && ascent_step(ascent)) {
+            return true;
+        }
+        if (ascent->status != WDRO_OPTIMAL) {
+            return false;
+        }
+    }
+    bool kinked = flat || (cheaper.order == 1 && isinf(cheaper.exponent));
+    if (!kinked || !wdro_axes_prepare(search, AXES_PLAIN, true)) {
+        return false;
+    }
+    bool moved = false;
+    for (int side = 0; side < 2 * search->dimension && ascent->status == WDRO_OPTIMAL; side++) {
+        int k = side / 2;
+        double end = (side % 2 ? search->axes.low : search->axes.high)[k];
+        wdro_map_apply(search, ascent->point, u);
+        if (u[k] != end) {
+            u[k] = isfinite(end) ? end : u[k] + copysign(search->row_sizes[k] + cheaper.price, end);
+            moved |= wdro_find_move(ascent->objective, u, -HUGE_VAL, u).length > 0 &&
+                     ascent_step(ascent);
+        }
+    }
+    return moved;
+}
+
 /* Objectives with a linear term come by the hundred for one C, so the images are worth having. */
 static bool ascent_prefers_table(NormMax *search, const NormObjective *objective) {
     int lps = objective->kind == GAIN_BOX ? 3 * search->dimension : 3;
@@ -165,7 +205,9 @@ NormOutcome wdro_normmax_ascend(NormMax *search, const NormObjective *objective,
         if (!moved && ascent.status == WDRO_OPTIMAL) {
             moved = ascent_flip_columns(&ascent);
         }
-        if (!moved && ascent.status == WDRO_OPTIMAL && search->set.rows > 0) {
+        if (!moved && ascent.status == WDRO_OPTIMAL && wdro_gain_has_support(objective)) {
+            moved = ascent_try_longer_moves(&ascent);
+        } else if (!moved && ascent.status == WDRO_OPTIMAL && search->set.rows > 0) {
             moved = ascent_switch_pieces(&ascent);
         }
     }

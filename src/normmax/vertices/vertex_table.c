@@ -43,11 +43,28 @@ static void table_map(NormMax *search, const NormObjective *objective) {
     }
 }
 
+/* What vertex v gains on a support, if that can exceed the cutoff. Its slope's norm bounds the gain
+ * without the support, which rules most vertices out. */
+static BestMove table_move(const NormMax *search, const NormObjective *objective, int v,
+                           double cutoff) {
+    double norm = search->table.norms[v];
+    double bound = objective->order == 2     ? norm * norm / (4 * objective->price)
+                   : objective->order != 1   ? norm
+                   : norm > objective->price ? HUGE_VAL
+                                             : 0;
+    if (bound <= cutoff || norm == 0) {
+        return (BestMove){0};
+    }
+    return wdro_find_move(objective, search->table.images + wdro_at(v, search->dimension), cutoff,
+                          objective->moves->move);
+}
+
 NormOutcome wdro_table_scan(NormMax *search, const NormObjective *objective, double *point) {
     const NormTable *table = &search->table;
     int n = search->columns;
     int vertices = table->listed.vertex_count;
     NormOutcome best = {NORMMAX_EMPTY, -HUGE_VAL, -HUGE_VAL};
+    double bound = -HUGE_VAL;
     table_map(search, objective);
     for (int v = 0; v < vertices + table->listed.ray_count && best.status != NORMMAX_RAY; v++) {
         const double *p = table->generators + wdro_at(v, n);
@@ -55,6 +72,10 @@ NormOutcome wdro_table_scan(NormMax *search, const NormObjective *objective, dou
         double value = objective->linear ? wdro_dot(n, objective->linear, p) : 0;
         if (v >= vertices) {
             value = wdro_objective_grows(search, objective, value, t) ? HUGE_VAL : -HUGE_VAL;
+        } else if (wdro_gain_has_support(objective)) {
+            BestMove move = table_move(search, objective, v, best.value - value);
+            bound = wdro_max(value + move.bound, bound);
+            value += move.gain;
         } else if (objective->kind == GAIN_BOX) {
             value += wdro_gain(objective, search->dimension, t);
         } else {
@@ -65,5 +86,6 @@ NormOutcome wdro_table_scan(NormMax *search, const NormObjective *objective, dou
             wdro_copy(n, p, point);
         }
     }
+    best.bound = wdro_max(bound, best.bound);
     return best;
 }

@@ -56,11 +56,11 @@ static wdro_error check_settings(const Instance *instance, const wdro_settings *
             return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED, "integer variables are not supported");
         }
     }
-    if (settings->support.rows != 0) {
-        return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED, "support rows are not supported");
-    }
     wdro_error error = wdro_check_limits(settings->tolerance, settings->max_iterations,
                                          settings->time_limit, &settings->monitor, fault);
+    if (WDRO_WITH_ANY_SUPPORT && !error) {
+        error = wdro_check_support(&instance->problem, &settings->support, fault);
+    }
     return error ? error : wdro_check_formulation(instance, settings, fault);
 }
 
@@ -157,6 +157,9 @@ wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_s
     *built = (wdro_solver){.instance.economy = economy};
     check_instance(&built->instance, problem, max_samples, settings, NULL);
     carve_solver(built, &arena, max_samples);
+    if (WDRO_WITH_ANY_SUPPORT && built->instance.ambiguity.support) {
+        wdro_support_load(built->instance.ambiguity.support);
+    }
     *solver = built;
     return WDRO_OK;
 }
@@ -192,7 +195,11 @@ wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples 
         return wdro_fail(fault, WDRO_ERROR_BUFFER,
                          "there are more samples than the solver was set up for");
     }
-    return wdro_check_samples(&solver->instance.problem, samples, true, fault);
+    const Support *support = solver->instance.ambiguity.support;
+    wdro_error error = wdro_check_samples(&solver->instance.problem, samples, true, fault);
+    return WDRO_WITH_ANY_SUPPORT && support && !error
+               ? wdro_check_samples_in_rows(support, samples, fault)
+               : error;
 }
 
 wdro_error wdro_set_samples(wdro_solver *solver, const wdro_samples *samples, wdro_fault *fault) {
@@ -207,9 +214,15 @@ wdro_error wdro_set_radius(wdro_solver *solver, double radius, wdro_fault *fault
     if (!solver) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver is NULL");
     }
-    wdro_settings settings = solver->instance.settings;
+    const Instance *instance = &solver->instance;
+    wdro_settings settings = instance->settings;
     settings.radius = radius;
     wdro_error error = check_settings(&solver->instance, &settings, fault);
+    if (WDRO_WITH_ANY_SUPPORT && !error && radius > 0 && !instance->ambiguity.support &&
+        wdro_searches_support(&instance->problem, &instance->dimensions, &settings)) {
+        error = wdro_fail(fault, WDRO_ERROR_BUFFER,
+                          "the buffer has room for radius 0 only; size it for a positive radius");
+    }
     if (!error) {
         solver->solved = solver->solved && radius == solver->instance.settings.radius;
         solver->instance.settings.radius = radius;

@@ -5,9 +5,40 @@ static bool side_is_bounded(const Instance *instance, int side) {
     return wdro_is_bounded(&instance->ambiguity, side / 2, wdro_side_sign(side));
 }
 
+static int support_sides(const Instance *instance) {
+    return WDRO_WITH_ANY_SUPPORT ? 2 * instance->settings.support.rows : 0;
+}
+
+static bool is_support_equality(const Instance *instance, int r) {
+    return instance->settings.support.lower[r] == instance->settings.support.upper[r];
+}
+
+/* Each finite side of a support row has a multiplier. An equality has one, which is free. */
+static bool row_side_is_priced(const Instance *instance, int side) {
+    const wdro_support_rows *rows = &instance->settings.support;
+    int r = side / 2;
+    return side % 2 ? isfinite(rows->lower[r]) && !is_support_equality(instance, r)
+                    : isfinite(rows->upper[r]);
+}
+
+/* Subtracts A'multipliers from the slope. Their columns start at `column`. */
+static void build_row_multipliers(Reformulation *program, int column) {
+    for (int side = 0; side < support_sides(program->instance); side++) {
+        const MoveSet *moves = &program->instance->ambiguity.support->moves;
+        if (!row_side_is_priced(program->instance, side)) {
+            continue;
+        }
+        for (int e = moves->start[side / 2]; e < moves->start[side / 2 + 1]; e++) {
+            wdro_build_norm_entry(program->builder, program->norm, moves->entries[e].column, column,
+                                  -wdro_side_sign(side) * moves->entries[e].value);
+        }
+        column++;
+    }
+}
+
 /* The columns and rows of the gain, around a slope t that is 0 so far. The last column that comes
- * before the norm's own is the one that is paid for. */
-static void build_gain(Reformulation *program) {
+ * before the norm's own is the one that is paid for. Returns the first multiplier of a row. */
+static int build_gain(Reformulation *program) {
     ConeBuilder *builder = program->builder;
     const Ambiguity *ambiguity = &program->instance->ambiguity;
     int d = program->instance->problem.parameters;
@@ -15,6 +46,16 @@ static void build_gain(Reformulation *program) {
         if (side_is_bounded(program->instance, side)) {
             int row = wdro_build_cone(builder, WDRO_CONE_NONNEGATIVE, 1);
             wdro_build_entry(builder, row, wdro_build_columns(builder, 1), 1);
+        }
+    }
+    int multipliers = wdro_build_columns(builder, 0);
+    for (int side = 0; side < support_sides(program->instance); side++) {
+        if (row_side_is_priced(program->instance, side)) {
+            int column = wdro_build_columns(builder, 1);
+            if (!is_support_equality(program->instance, side / 2)) {
+                wdro_build_entry(builder, wdro_build_cone(builder, WDRO_CONE_NONNEGATIVE, 1),
+                                 column, 1);
+            }
         }
     }
     int bound =
@@ -34,6 +75,7 @@ static void build_gain(Reformulation *program) {
                                   -wdro_side_sign(side));
         }
     }
+    return multipliers;
 }
 
 /* Adds the slope of the objective's term  value * column * xi_k. */
@@ -67,7 +109,10 @@ IpmShape wdro_cost_program_shape(const Instance *instance, bool robust) {
                                           (int)wdro_min(slope_entries * x_terms, 1 << 30),
                       .blocks = instance->ambiguity.static_policy ? 1 : instance->samples.capacity,
                       .threads = instance->settings.threads};
-    int y_entries = (int)wdro_min(slope_entries * dimensions->cost_terms, 1 << 30);
+    int support_terms =
+        support_sides(instance) > 0 ? 2 * instance->settings.support.entry_count : 0;
+    int y_entries =
+        (int)wdro_min(slope_entries * (dimensions->cost_terms + support_terms), 1 << 30);
     wdro_add_stage_shape(&shape.link, &dimensions->first, instance->model.first,
                          dimensions->first.x_entries);
     wdro_add_stage_shape(&shape.block, &dimensions->second, instance->model.second,
@@ -95,7 +140,7 @@ void wdro_build_cost_block(Reformulation *program, const double *sample) {
     program->y = wdro_build_second_stage(builder, model, sample);
     program->sides = program->y + model->second;
     if (program->has_gain) {
-        build_gain(program);
+        build_row_multipliers(program, build_gain(program));
         for (int t = 0; t < model->cost_term_count; t++) {
             const Monomial *term = &model->cost_terms[t];
             build_slope(program, term->parameter, program->y + term->variable, term->value);
@@ -127,13 +172,20 @@ void wdro_cost_block_costs(const Reformulation *program, int block, double *cost
         cost[term->variable] += term->value * block_parameter(instance, block, term->parameter);
     }
     int column = model->second;
+    /* Room far beyond the longest move would only spoil the program's scale. */
+    double useful = 2 * wdro_longest_move(ambiguity, wdro_cost_block_weight(instance, block));
     for (int side = 0; side < 2 * model->parameters && program->has_gain; side++) {
         if (side_is_bounded(instance, side)) {
             double value = block_parameter(instance, block, side / 2);
             double room = wdro_distance_to_bound(ambiguity, side / 2, value, wdro_side_sign(side));
-            /* Room far beyond the longest move would only spoil the program's scale. */
-            double useful =
-                2 * wdro_longest_move(ambiguity, wdro_cost_block_weight(instance, block));
+            cost[column++] = program->slope_unit * wdro_min(room, useful);
+        }
+    }
+    for (int side = 0; side < support_sides(instance) && program->has_gain; side++) {
+        if (row_side_is_priced(instance, side)) {
+            double room =
+                wdro_distance_to_row(ambiguity->support, side / 2, instance->samples.values + block,
+                                     instance->samples.capacity, wdro_side_sign(side));
             cost[column++] = program->slope_unit * wdro_min(room, useful);
         }
     }

@@ -9,8 +9,8 @@
  *     order infinity   |t_i|
  *
  * Bounds on the parameters replace t_i by t_i - up_i + down_i, where up_i, down_i >= 0 are paid for
- * by the room that the sample has to either side. A static policy has one block, at the mean: that
- * is the paper's Theorem 1. */
+ * by the room that the sample has to either side. The support's rows subtract A'gamma_i, which is
+ * paid for likewise. A static policy has one block, at the mean: that is the paper's Theorem 1. */
 #ifndef WDRO_ROBUST_CONIC_REFORMULATION_H
 #define WDRO_ROBUST_CONIC_REFORMULATION_H
 
@@ -23,7 +23,7 @@ typedef struct {
     /* Slopes are written in this unit, so that the rows are the same at every radius. */
     double slope_unit;
     int lambda;        /* lambda's column, or WDRO_NONE */
-    int y, sides, end; /* the last block's columns: y, then up and down, then the rest */
+    int y, sides, end; /* the last block's columns: y, then up, down and gamma, then the rest */
     NormRows norm;     /* its rows */
 } Reformulation;
 

@@ -12,6 +12,18 @@ static bool is_conic(const Instance *instance) {
            (!WDRO_WITH_DECOMPOSITION || instance->dimensions.uncertain_row_term == WDRO_NONE);
 }
 
+static bool searches_support(const Instance *instance) {
+    return wdro_searches_support(&instance->problem, &instance->dimensions, &instance->settings);
+}
+
+static bool is_boxed(const wdro_problem *problem) {
+    bool boxed = true;
+    for (int side = 0; side < 2 * problem->parameters; side++) {
+        boxed = boxed && isfinite(wdro_support_slack(problem, side / 2, 0, wdro_side_sign(side)));
+    }
+    return boxed;
+}
+
 wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings *settings,
                                   wdro_fault *fault) {
     Ambiguity kind = wdro_ambiguity_kind(&instance->problem, settings);
@@ -26,6 +38,12 @@ wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings 
         missing = "this ambiguity set needs a build with WDRO_WITH_MOVED_SAMPLES";
     } else if (settings->cvar_weight != 0) {
         missing = "CVaR needs a build with WDRO_WITH_CVAR";
+    } else if (!WDRO_WITH_ANY_SUPPORT && (settings->support.rows != 0 ||
+                                          (settings->radius > 0 && searches_support(instance)))) {
+        missing = "this support needs a build with WDRO_WITH_ANY_SUPPORT";
+    } else if (WDRO_WITH_ANY_SUPPORT && rows && settings->radius > 0 && kind.order == ORDER_ONE &&
+               searches_support(instance) && !is_boxed(&instance->problem)) {
+        missing = "at order 1 this support needs two bounds on every parameter";
     } else if (!WDRO_FULL_BUILD && settings->norm_max != WDRO_NORM_MAX_AUTO) {
         missing = "WDRO_SMALL has only WDRO_NORM_MAX_AUTO";
     }
@@ -34,10 +52,13 @@ wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings 
                : wdro_check_ambiguity(&instance->problem, &instance->dimensions, settings, fault);
 }
 
+/* The least workspace at radius 0 has no room to search a support. */
 static bool allows_positive_radii(const Instance *instance) {
     wdro_settings settings = instance->settings;
     settings.radius = 1;
-    return instance->problem.parameters > 0 &&
+    bool spared = instance->economy == ECONOMY_UTMOST && instance->settings.radius == 0 &&
+                  instance->settings.support.rows == 0 && searches_support(instance);
+    return instance->problem.parameters > 0 && !spared &&
            wdro_check_formulation(instance, &settings, NULL) == WDRO_OK;
 }
 
@@ -71,10 +92,16 @@ static void carve_decomposition(Formulation *formulation, Arena *arena, bool rob
 void wdro_formulation_carve(Formulation *formulation, Arena *arena, Instance *instance) {
     *formulation = (Formulation){.instance = instance};
     wdro_mean_value_carve(&formulation->mean_value, arena, instance);
+    bool robust = allows_positive_radii(instance);
+    bool searched = robust && searches_support(instance);
+    if (WDRO_WITH_ANY_SUPPORT && (searched || instance->settings.support.rows > 0)) {
+        instance->ambiguity.support =
+            wdro_support_carve(arena, &instance->problem, &instance->settings.support, searched);
+    }
     if (is_conic(instance)) {
-        carve_conic(formulation, arena, allows_positive_radii(instance));
+        carve_conic(formulation, arena, robust);
     } else {
-        carve_decomposition(formulation, arena, allows_positive_radii(instance));
+        carve_decomposition(formulation, arena, robust);
     }
 }
 

@@ -59,6 +59,31 @@ static bool cut_recession_directions(FeasibilityCuts *cuts, const double *ray) {
     return violated;
 }
 
+/* Rows of the support give it recession directions other than the axes. Under the norm 1 the
+ * steepest is one of finitely many. */
+static bool cut_oblique_direction(FeasibilityCuts *cuts, const double *ray) {
+    DualFunction *function = cuts->function;
+    const TwoStageLp *model = &function->instance->model;
+    const Ambiguity *ambiguity = &function->instance->ambiguity;
+    int d = model->parameters;
+    NormObjective steepest = wdro_recession_slope_gain(ambiguity);
+    steepest.exponent = WDRO_INFINITY;
+    if (!(wdro_find_move(&steepest, wdro_slope_in_move(function, ray), 0, function->move).gain >
+          0)) {
+        return false;
+    }
+    double weight = 0;
+    for (int k = 0; k < d; k++) {
+        weight = wdro_max(fabs(function->move[k]) * ambiguity->step[k] * parameter_weight(model, k),
+                          weight);
+        function->slope[k] *= function->move[k];
+    }
+    wdro_scale(d, 1 / weight, function->move);
+    CutOrigin origin = {WDRO_NONE, WDRO_NONE, largest_entry(d, function->slope)};
+    return wdro_add_feasibility_cut(cuts->sink, wdro_slope_cut(function, ray, function->move),
+                                    origin, ray, false);
+}
+
 /* function->sample = sample i, after the finite move that raises the slope's function most. */
 static void push_sample(DualFunction *function, int i) {
     const Ambiguity *ambiguity = &function->instance->ambiguity;
@@ -115,6 +140,10 @@ bool wdro_cut_by_ray(FeasibilityCuts *cuts, const double *ray) {
     if (violated && cuts->equality_ray_count < function->instance->model.first + 2) {
         wdro_copy(rows + 1, ray,
                   cuts->equality_rays + wdro_at(cuts->equality_ray_count++, rows + 1));
+    }
+    const Ambiguity *ambiguity = &function->instance->ambiguity;
+    if (!violated && wdro_support_row_count(ambiguity) > 0 && wdro_has_lambda(ambiguity)) {
+        violated = cut_oblique_direction(cuts, ray);
     }
     violated |= cut_finite_moves(cuts, ray);
     if (violated) {

@@ -37,7 +37,7 @@ static void flatten_ray(Separation *separation, const NormObjective *objective, 
             wdro_is_recession_direction(&instance->ambiguity, k, slope > 0 ? 1 : -1)) {
             tilt_along_ray(separation, slope, set->map + k, d);
         } else {
-            gains = objective->kind == GAIN_BOX || objective->weight > 0;
+            gains = objective->up || objective->weight > 0;
         }
     }
     wdro_normmax_set_map(set->search, set->map);

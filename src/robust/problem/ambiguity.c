@@ -28,7 +28,7 @@ double wdro_exponent_value(Exponent exponent) {
 
 Ambiguity wdro_ambiguity_kind(const wdro_problem *problem, const wdro_settings *settings) {
     Ambiguity kind = {.problem = problem, .order = ORDER_INFINITY, .budget = 1};
-    kind.bounded = wdro_first_bounded_parameter(problem) != WDRO_NONE;
+    kind.bounded = wdro_first_bounded_parameter(problem) != WDRO_NONE || settings->support.rows > 0;
     /* A static policy's cost is linear in xi, so every order moves the mean by the radius. */
     kind.static_policy = settings->method != WDRO_METHOD_WASSERSTEIN;
     if (!kind.static_policy && isfinite(settings->order)) {
@@ -54,24 +54,6 @@ void wdro_ambiguity_carve(Ambiguity *ambiguity, Arena *arena, const wdro_problem
     }
 }
 
-/* Why bounds on the parameters cannot be honoured, or NULL. */
-static const char *support_obstacle(const Ambiguity *kind, bool uncertain_rows) {
-    if (kind->static_policy) {
-        return "the static and moment methods cannot honour bounds on parameters; "
-               "use method wasserstein, or remove the bounds";
-    }
-    double dual = wdro_exponent_value(kind->dual);
-    if (!uncertain_rows || (kind->order == ORDER_ONE && isinf(dual)) ||
-        (kind->order == ORDER_INFINITY && dual == 1)) {
-        return NULL;
-    }
-    return kind->order == ORDER_INFINITY
-               ? "with uncertain rows, bounds on parameters at order inf are exact under norm inf "
-                 "only; use norm inf, or order 1 with norm 1"
-               : "with uncertain rows, bounds on parameters are exact at order 1 under norm 1; "
-                 "use order 1 with norm 1, or remove the bounds";
-}
-
 wdro_error wdro_check_ambiguity(const wdro_problem *problem, const Dimensions *dimensions,
                                 const wdro_settings *settings, wdro_fault *fault) {
     Ambiguity kind = wdro_ambiguity_kind(problem, settings);
@@ -91,8 +73,9 @@ wdro_error wdro_check_ambiguity(const wdro_problem *problem, const Dimensions *d
                         "method at radius 0 only; use radius 0, or make one of them certain";
         found.term = dimensions->uncertain_cost_term;
         found.other_term = dimensions->uncertain_row_term;
-    } else if (robust && kind.bounded) {
-        found.message = support_obstacle(&kind, uncertain_rows);
+    } else if (robust && kind.bounded && kind.static_policy) {
+        found.message = "the static and moment methods cannot honour a support; use method "
+                        "wasserstein, or remove the bounds on parameters and the support's rows";
         found.parameter = wdro_first_bounded_parameter(problem);
     }
     return found.message ? wdro_fail_with(fault, WDRO_ERROR_UNSUPPORTED, found) : WDRO_OK;
@@ -133,11 +116,14 @@ void wdro_ambiguity_fit(Ambiguity *ambiguity, const wdro_settings *settings, dou
     double length = order_one ? 1 / wdro_typical_slope(ambiguity, model) : radius;
     wdro_scale(d, length, ambiguity->step);
     ambiguity->budget = order_one ? radius / length : ambiguity->order == ORDER_TWO;
+    if (wdro_has_support_gain(ambiguity)) {
+        wdro_support_fit(ambiguity->support, ambiguity->step);
+    }
 }
 
 bool wdro_gain_is_curved_norm(const Ambiguity *ambiguity) {
     double q = wdro_slope_exponent(ambiguity);
-    return ambiguity->order == ORDER_INFINITY && q > 1 && isfinite(q);
+    return ambiguity->order == ORDER_INFINITY && !ambiguity->bounded && q > 1 && isfinite(q);
 }
 
 double wdro_slope_exponent(const Ambiguity *ambiguity) {
@@ -162,7 +148,12 @@ double wdro_longest_move(const Ambiguity *ambiguity, double mass) {
 
 double wdro_distance_to_bound(const Ambiguity *ambiguity, int k, double value, int sign) {
     double step = ambiguity->step[k];
-    return step > 0 ? wdro_support_slack(ambiguity->problem, k, value, sign) / step : 0;
+    double slack = wdro_support_slack(ambiguity->problem, k, value, sign);
+    if (wdro_support_row_count(ambiguity) > 0) {
+        const Support *support = ambiguity->support;
+        slack = wdro_max(sign > 0 ? support->upper[k] - value : value - support->lower[k], 0);
+    }
+    return step > 0 ? slack / step : 0;
 }
 
 bool wdro_is_bounded(const Ambiguity *ambiguity, int k, int sign) {
@@ -170,12 +161,45 @@ bool wdro_is_bounded(const Ambiguity *ambiguity, int k, int sign) {
 }
 
 bool wdro_is_recession_direction(const Ambiguity *ambiguity, int k, int sign) {
-    return wdro_has_lambda(ambiguity) && isinf(wdro_distance_to_bound(ambiguity, k, 0, sign));
+    return wdro_has_lambda(ambiguity) && isinf(wdro_distance_to_bound(ambiguity, k, 0, sign)) &&
+           (!wdro_has_support_gain(ambiguity) || ambiguity->support->recedes[2 * k + (sign < 0)]);
+}
+
+/* The sample's entries are `stride` apart. */
+static NormObjective support_gain(const Ambiguity *ambiguity, const double *sample, int stride,
+                                  double lambda) {
+    Support *support = ambiguity->support;
+    for (int k = 0; k < ambiguity->problem->parameters; k++) {
+        ambiguity->up[k] = wdro_distance_to_bound(ambiguity, k, sample[wdro_at(k, stride)], 1);
+        ambiguity->down[k] = wdro_distance_to_bound(ambiguity, k, sample[wdro_at(k, stride)], -1);
+    }
+    for (int r = 0; r < support->moves.rows; r++) {
+        support->moves.above[r] = wdro_distance_to_row(support, r, sample, stride, 1);
+        support->moves.below[r] = wdro_distance_to_row(support, r, sample, stride, -1);
+    }
+    return (NormObjective){.kind = GAIN_SUPPORT,
+                           .exponent = wdro_slope_exponent(ambiguity),
+                           .up = ambiguity->up,
+                           .down = ambiguity->down,
+                           .price = lambda,
+                           .order = ambiguity->order == ORDER_ONE   ? 1
+                                    : ambiguity->order == ORDER_TWO ? 2
+                                                                    : WDRO_INFINITY,
+                           .moves = &support->moves};
+}
+
+NormObjective wdro_recession_slope_gain(const Ambiguity *ambiguity) {
+    const double origin = 0; /* every point has the same recession directions */
+    return wdro_recession_gain(support_gain(ambiguity, &origin, 0, 0));
 }
 
 double wdro_steepest_recession_direction(const Ambiguity *ambiguity, const double *slope,
                                          double *move) {
     int d = ambiguity->problem->parameters;
+    if (wdro_has_support_gain(ambiguity)) {
+        NormObjective gain = wdro_recession_slope_gain(ambiguity);
+        return wdro_find_move(&gain, slope, -WDRO_INFINITY, move).gain;
+    }
     for (int k = 0; k < d; k++) {
         move[k] = wdro_is_recession_direction(ambiguity, k, slope[k] > 0 ? 1 : -1) ? slope[k] : 0;
     }
@@ -183,6 +207,9 @@ double wdro_steepest_recession_direction(const Ambiguity *ambiguity, const doubl
 }
 
 NormObjective wdro_gain_at(const Ambiguity *ambiguity, const double *sample, double lambda) {
+    if (wdro_has_support_gain(ambiguity)) {
+        return support_gain(ambiguity, sample, 1, lambda);
+    }
     NormObjective gain = {.kind = GAIN_NORM, .exponent = wdro_exponent_value(ambiguity->dual)};
     bool per_sample = ambiguity->order == ORDER_INFINITY;
     gain.weight = per_sample ? 1 : 0;
@@ -207,6 +234,9 @@ NormObjective wdro_gain_at(const Ambiguity *ambiguity, const double *sample, dou
 double wdro_best_move(const Ambiguity *ambiguity, const NormObjective *gain, const double *slope,
                       double *move) {
     int d = ambiguity->problem->parameters;
+    if (wdro_gain_has_support(gain)) {
+        return wdro_move_cost(gain, wdro_find_move(gain, slope, -WDRO_INFINITY, move).length);
+    }
     if (gain->kind == GAIN_BOX) {
         for (int k = 0; k < d; k++) {
             double to_bound = slope[k] > 0 ? gain->up[k] : -gain->down[k];
@@ -223,7 +253,10 @@ double wdro_best_move(const Ambiguity *ambiguity, const NormObjective *gain, con
 void wdro_farthest_move(const Ambiguity *ambiguity, const double *sample, const double *slope,
                         double *move) {
     wdro_fill(ambiguity->problem->parameters, 0, move);
-    if (ambiguity->order == ORDER_INFINITY || ambiguity->bounded) {
+    if (wdro_has_support_gain(ambiguity)) {
+        NormObjective gain = support_gain(ambiguity, sample, 1, 0);
+        wdro_farthest_support_move(&gain, slope, move);
+    } else if (ambiguity->order == ORDER_INFINITY || ambiguity->bounded) {
         NormObjective gain = wdro_gain_at(ambiguity, sample, 0);
         wdro_best_move(ambiguity, &gain, slope, move);
     }

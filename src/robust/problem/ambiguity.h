@@ -35,10 +35,33 @@ typedef struct {
     double *step;      /* [parameters] */
     double *root;      /* [parameters * parameters] R, for the moment set; else NULL */
     double *up, *down; /* [parameters + 1] scratch */
+    Support *support;  /* NULL if the problem's own bounds say enough */
 } Ambiguity;
+
+/* Whether the samples move, and their best moves come from ambiguity->support. */
+static inline bool wdro_has_support_gain(const Ambiguity *ambiguity) {
+    return WDRO_WITH_ANY_SUPPORT && ambiguity->bounded && ambiguity->support;
+}
+
+/* How many rows of the support restrict the moves. */
+static inline int wdro_support_row_count(const Ambiguity *ambiguity) {
+    return wdro_has_support_gain(ambiguity) ? ambiguity->support->moves.rows : 0;
+}
 
 /* The kind of set that the settings ask for at a positive radius, without its arrays. */
 Ambiguity wdro_ambiguity_kind(const wdro_problem *problem, const wdro_settings *settings);
+
+/* Whether a positive radius needs best moves from a Support: the rows are uncertain, and the best
+ * move cannot be found for each coordinate alone. */
+static inline bool wdro_searches_support(const wdro_problem *problem, const Dimensions *dimensions,
+                                         const wdro_settings *settings) {
+    Ambiguity kind = wdro_ambiguity_kind(problem, settings);
+    bool splits = kind.order == ORDER_ONE ? kind.dual.denominator == 0
+                                          : kind.order == ORDER_INFINITY &&
+                                                kind.dual.numerator == kind.dual.denominator;
+    return dimensions->uncertain_row_term != WDRO_NONE && kind.bounded &&
+           (settings->support.rows > 0 || !splits);
+}
 
 void wdro_ambiguity_carve(Ambiguity *ambiguity, Arena *arena, const wdro_problem *problem,
                           const wdro_settings *settings);
@@ -103,15 +126,19 @@ double wdro_exponent_value(Exponent exponent);
 /* The largest slope that one term has in the move: the natural size of lambda. */
 double wdro_typical_slope(const Ambiguity *ambiguity, const TwoStageLp *model);
 
-/* How far parameter k may move from `value`, up (sign 1) or down (sign -1); may be infinite. */
+/* How far parameter k may move from `value`, up (sign 1) or down (sign -1), within a box around the
+ * support; may be infinite. */
 double wdro_distance_to_bound(const Ambiguity *ambiguity, int k, double value, int sign);
 
-/* Whether parameter k can move that way without end, given enough of the budget. */
+/* Whether parameter k alone can move that way without end, given enough of the budget. */
 bool wdro_is_recession_direction(const Ambiguity *ambiguity, int k, int sign);
 
 /* At order 1: the steepest slope among the recession directions, and such a move of length 1. */
 double wdro_steepest_recession_direction(const Ambiguity *ambiguity, const double *slope,
                                          double *move);
+
+/* With a support gain: that slope, as a function of the cost's. It uses the scratch. */
+NormObjective wdro_recession_slope_gain(const Ambiguity *ambiguity);
 
 /* The gain of moving `sample` at this lambda, for uncertain rows. It leaves out the directions in
  * which order 1 can move without end; lambda must cover the slope in those. It uses the scratch. */

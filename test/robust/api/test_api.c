@@ -95,12 +95,6 @@ START_TEST(combinations_without_an_exact_method_are_refused_with_advice) {
     wdro_fault fault = refusal(&toy, &settings, WDRO_ERROR_UNSUPPORTED);
     ck_assert(fault.term == 5 && fault.other_term == 4);
 
-    toy = newsvendor_toy();
-    toy.parameters = 2;
-    toy.support_lower[1] = -5;
-    fault = refusal(&toy, &settings, WDRO_ERROR_UNSUPPORTED);
-    ck_assert(fault.parameter == 1 && strstr(fault.message, "norm 1"));
-
     wdro_solver *solver = toy_solver(&toy, NULL);
     ck_assert_int_eq(wdro_set_radius(solver, 1, NULL), WDRO_ERROR_UNSUPPORTED);
     wdro_destroy(solver);
