@@ -42,4 +42,9 @@
 #define WDRO_WITH_CVAR WDRO_FULL_BUILD
 #endif
 
+/* Integer first-stage variables, by branch and bound. */
+#ifndef WDRO_WITH_INTEGERS
+#define WDRO_WITH_INTEGERS WDRO_FULL_BUILD
+#endif
+
 #endif

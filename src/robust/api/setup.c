@@ -51,11 +51,6 @@ static wdro_error check_settings(const Instance *instance, const wdro_settings *
     if (defect) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, defect);
     }
-    for (int j = 0; settings->integer && j < instance->problem.first; j++) {
-        if (settings->integer[j]) {
-            return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED, "integer variables are not supported");
-        }
-    }
     wdro_error error = wdro_check_limits(settings->tolerance, settings->max_iterations,
                                          settings->time_limit, &settings->monitor, fault);
     if (WDRO_WITH_ANY_SUPPORT && !error) {
@@ -87,6 +82,7 @@ static void carve_solver(wdro_solver *solver, Arena *arena, int max_samples) {
     wdro_ambiguity_carve(&instance->ambiguity, arena, problem, &instance->settings);
     wdro_solution_carve(&solver->solution, arena, &instance->model);
     wdro_formulation_carve(&solver->formulation, arena, instance);
+    solver->search = WDRO_WITH_INTEGERS ? wdro_search_carve(arena, &solver->formulation) : NULL;
     solver->tune.fold = WDRO_TAKE(arena, unsigned char, max_samples);
     solver->tune.saa_costs = WDRO_TAKE(arena, double, max_samples);
     if (wdro_is_risk_averse(&instance->settings)) {

@@ -117,6 +117,12 @@ IpmShape wdro_cost_program_shape(const Instance *instance, bool robust) {
                          dimensions->first.x_entries);
     wdro_add_stage_shape(&shape.block, &dimensions->second, instance->model.second,
                          dimensions->second.y_entries + y_entries);
+    if (WDRO_WITH_INTEGERS) { /* branching bounds a variable on both sides, or fixes it */
+        int integers = wdro_count_integers(instance);
+        shape.link.zero_rows += integers;
+        shape.link.nonnegative_rows += 2 * integers;
+        shape.link.entries += 2 * integers;
+    }
     return shape;
 }
 

@@ -44,6 +44,8 @@ wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings 
     } else if (WDRO_WITH_ANY_SUPPORT && rows && settings->radius > 0 && kind.order == ORDER_ONE &&
                searches_support(instance) && !is_boxed(&instance->problem)) {
         missing = "at order 1 this support needs two bounds on every parameter";
+    } else if (!WDRO_WITH_INTEGERS && wdro_count_integers(instance) > 0) {
+        missing = "integer variables need a build with WDRO_WITH_INTEGERS";
     } else if (!WDRO_FULL_BUILD && settings->norm_max != WDRO_NORM_MAX_AUTO) {
         missing = "WDRO_SMALL has only WDRO_NORM_MAX_AUTO";
     }
@@ -187,7 +189,7 @@ static wdro_error solve_by_decomposition(Formulation *formulation, const Request
     wdro_decomposition_run(decomposition, request, solution);
     wdro_diagnose(&(Diagnosis){formulation->instance, decomposition, &formulation->mean_value,
                                request, solution, formulation->point, formulation->rows});
-    if (wdro_has_converged(solution->status)) {
+    if (wdro_has_converged(solution->status) && !wdro_may_exit_early(request)) {
         int listed = enumerates ? wdro_all_vertices_count(formulation->all_vertices) : 0;
         solution->extreme_points =
             wdro_max_int(listed, wdro_count_extreme_points(decomposition, solution->point));

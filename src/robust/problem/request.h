@@ -5,10 +5,6 @@
 #include "base/features.h"
 #include "wdro.h"
 
-#ifndef WDRO_WITH_INTEGERS
-#define WDRO_WITH_INTEGERS WDRO_FULL_BUILD
-#endif
-
 typedef enum {
     GOAL_OPTIMUM,        /* it may end as unbounded, on the mere suspicion that x diverges */
     GOAL_FINITE_OPTIMUM, /* x is known not to diverge */
