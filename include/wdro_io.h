@@ -23,6 +23,9 @@ extern "C" {
 #define WDRO_MAX_NESTING 100              /* parentheses in a model */
 #define WDRO_MAX_DIMENSION (1000 * 1000)  /* names of one kind, rows, or columns of a file */
 #define WDRO_MAX_TERMS (20 * 1000 * 1000) /* terms or matrix entries, multiplied out */
+#define WDRO_MAX_CONSTANTS (5 * 1000 * 1000)
+#define WDRO_STEPS_PER_TERM \
+    10 /* expanding a model's loops takes at most so many, times the limit */
 
 /* ---- Errors and warnings ---- */
 
@@ -74,15 +77,33 @@ typedef struct {
     wdro_support_rows support;
     char **support_names;             /* [support.rows] as row_names */
     wdro_position *support_positions; /* [support.rows] */
+    /* max, min and abs add the last so many variables of each stage, and the last so many rows. */
+    int hidden_first, hidden_second, hidden_rows;
     uint64_t reserved[6];
 } wdro_model;
 
 /* Which integer variables are made continuous. The solver needs a continuous second stage. */
 typedef enum { WDRO_RELAX_NONE = 0, WDRO_RELAX_SECOND_STAGE, WDRO_RELAX_ALL } wdro_relax;
 
+/* New values for a constant, for one member such as "room[north]", or for a whole family in the
+ * order of its declaration, with the last index running fastest. */
+typedef struct {
+    const char *name;
+    int count;
+    const double *values; /* [count] */
+} wdro_constant;
+
 /* Start from {0}. */
 typedef struct {
     wdro_relax relax;
+    int constant_count;
+    const wdro_constant *constants; /* [constant_count] */
+    const char *folder; /* where the tables' relative paths start; NULL: at the source's name */
+    /* Stands in for wdro_source_load, or is NULL. The bytes must come from malloc. */
+    wdro_error (*load_table)(void *context, const char *path, wdro_source *source,
+                             wdro_messages *messages);
+    void *context;
+    int max_terms; /* lowers WDRO_MAX_TERMS, and every other count with it; 0: no change */
     uint64_t reserved[6];
 } wdro_model_options;
 
@@ -94,7 +115,8 @@ WDRO_API wdro_error wdro_read_model_with(const wdro_source *source,
 /* Points the settings at the model's integer variables and support rows. */
 WDRO_API void wdro_model_settings(const wdro_model *model, wdro_settings *settings);
 
-/* Reads a model that `problem` holds whole: it refuses integer variables and support rows. */
+/* Reads a model that `problem` holds whole: it refuses integer variables and support rows, and
+ * opens no tables. */
 WDRO_API wdro_error wdro_read_model(const wdro_source *source, wdro_model *model,
                                     wdro_messages *messages);
 WDRO_API void wdro_model_free(wdro_model *model);
@@ -143,7 +165,10 @@ WDRO_API void wdro_write_samples(FILE *file, const wdro_model *model, const wdro
 
 /* ---- Decisions ---- */
 
-/* Reads "name,value" rows into `decision` ([first]); each first-stage variable needs one. Of the
+/* Sets the hidden variables of a decision ([first]) from the others. */
+WDRO_API void wdro_complete_decision(const wdro_model *model, double *decision);
+
+/* Reads "name,value" rows into `decision` ([first]); each visible variable needs one. Of the
  * options, only the delimiter and the decimal mark apply. */
 WDRO_API wdro_error wdro_read_decision(const wdro_source *source, const wdro_model *model,
                                        const wdro_csv_options *options, double *decision,

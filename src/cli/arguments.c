@@ -55,7 +55,7 @@ static int read_option(const char *argument, Arguments *arguments, Options *opti
         value = *arguments->next++;
     }
     bool *given = &arguments->given[option - option_table];
-    if (*given && value && option->member != offsetof(Options, mappings)) {
+    if (*given && value && !may_repeat(option)) {
         return fail_usage(options->command, "%s is given twice; keep one", option->name);
     }
     *given = true;
@@ -106,6 +106,8 @@ static const char *unmet(Need need, const Options *options) {
         return options->cvar_given ? NULL : "with --cvar";
     case NEEDS_SMPS:
         return options->smps ? NULL : "with --smps";
+    case NEEDS_MODEL:
+        return options->smps ? "to a model, not to SMPS" : NULL;
     case NEEDS_CSV:
     case NEEDS_TABLE:
         return !options->smps || (need == NEEDS_TABLE && options->decision) ? NULL : "to CSV files";

@@ -2,7 +2,11 @@
 #include "cli/inputs.h"
 
 #include "cli/console.h"
+#include "cli/report/result_files.h"
+#include "io/text/number.h"
 #include "wdro_formats.h"
+
+#include <stdlib.h>
 
 static int load_smps(const Options *options, wdro_model *model, wdro_table *table) {
     wdro_messages messages = console_messages();
@@ -25,9 +29,43 @@ static int load_smps(const Options *options, wdro_model *model, wdro_table *tabl
     return report_error(error, &messages);
 }
 
-int load_model(const Options *options, wdro_model *model) {
+static wdro_error load_table(void *options, const char *path, wdro_source *source,
+                             wdro_messages *messages) {
+    return is_result_file(options, path)
+               ? wdro_complain(messages, WDRO_ERROR_INPUT, NULL, WDRO_NOWHERE,
+                               "'%s' is an input; write to another file", path)
+               : wdro_source_load(path, source, messages);
+}
+
+/* Those of --const. */
+typedef struct {
+    wdro_constant items[MOST_REPEATS];
+    double values[MOST_REPEATS];
+    int count;
+} Constants;
+
+static bool split_constants(const Options *options, Constants *constants) {
+    for (int k = 0; k < options->constant_count; k++) {
+        const char *equals = strrchr(options->constants[k], '=');
+        if (!wdro_parse_number(wdro_span(equals + 1), &constants->values[k])) {
+            constants->values[k] = WDRO_INFINITY;
+        }
+        char *name = wdro_span_copy((Span){options->constants[k], equals});
+        if (!name) {
+            return false;
+        }
+        constants->items[constants->count++] = (wdro_constant){name, 1, &constants->values[k]};
+    }
+    return true;
+}
+
+static int read_model(const Options *options, const Constants *constants, wdro_model *model) {
     wdro_messages messages = console_messages();
-    wdro_model_options chosen = {.relax = options->relax ? WDRO_RELAX_ALL : WDRO_RELAX_NONE};
+    wdro_model_options chosen = {.relax = options->relax ? WDRO_RELAX_ALL : WDRO_RELAX_NONE,
+                                 .constant_count = constants->count,
+                                 .constants = constants->items,
+                                 .load_table = load_table,
+                                 .context = (void *)options};
     chosen.relax = options->relax_second_stage ? WDRO_RELAX_SECOND_STAGE : chosen.relax;
     wdro_source source;
     wdro_error error = wdro_source_load(options->files[0], &source, &messages);
@@ -36,6 +74,16 @@ int load_model(const Options *options, wdro_model *model) {
         wdro_source_free(&source);
     }
     return report_error(error, &messages);
+}
+
+int load_model(const Options *options, wdro_model *model) {
+    Constants constants = {.count = 0};
+    int code = split_constants(options, &constants) ? read_model(options, &constants, model)
+                                                    : fail_memory();
+    for (int k = 0; k < constants.count; k++) {
+        free((void *)constants.items[k].name);
+    }
+    return code;
 }
 
 static int load_samples(const Options *options, const wdro_model *model, wdro_table *table) {

@@ -169,12 +169,29 @@ static const char *read_decimal(const Option *option, const char *value, Options
 static const char *read_mapping(const Option *option, const char *value, Options *options) {
     const char **mappings = member_of(option, options);
     const char *equals = strchr(value, '=');
-    if (options->csv.mapping_count == MOST_MAPPINGS) {
+    if (options->csv.mapping_count == MOST_REPEATS) {
         return "at most 1024 mappings";
     }
     options->csv.mappings = mappings;
     mappings[options->csv.mapping_count++] = value;
     return equals && equals != value && equals[1] ? NULL : "NAME=HEADER, such as 'price=Adj Close'";
+}
+
+static const char *read_constant(const Option *option, const char *value, Options *options) {
+    const char **constants = member_of(option, options);
+    const char *equals = strrchr(value, '=');
+    double number = 0;
+    if (options->constant_count == MOST_REPEATS) {
+        return "at most 1024 constants";
+    }
+    constants[options->constant_count++] = value;
+    return equals && equals != value && parse_extended(equals + 1, &number)
+               ? NULL
+               : "NAME=VALUE, such as fee=0.01";
+}
+
+bool may_repeat(const Option *option) {
+    return option->read == read_mapping || option->read == read_constant;
 }
 
 enum {
@@ -217,6 +234,8 @@ const Option option_table[MOST_OPTIONS] = {
      "folds of consecutive samples, for time series"},
     {"--seed", "S", ROBUST | COMMAND_CONVERT, NEEDS_RANDOMNESS, read_seed, AT(tuning.seed),
      "the seed for shuffling folds and for --draw"},
+    {"--const", "NAME=VALUE", ROBUST | COMMAND_CONVERT, NEEDS_MODEL, read_constant, AT(constants),
+     "replace a constant of the model"},
     {"--column", "NAME=HEADER", ROBUST, NEEDS_CSV, read_mapping, AT(mappings),
      "read a parameter from this column (header or number)"},
     {"--skip-missing", NULL, ROBUST, NEEDS_CSV, read_flag, AT(csv.skip_missing),

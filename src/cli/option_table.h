@@ -12,6 +12,7 @@ typedef enum {
     NEEDS_RANDOMNESS, /* shuffled folds, or --draw */
     NEEDS_CVAR,
     NEEDS_SMPS,
+    NEEDS_MODEL,   /* one file that holds it */
     NEEDS_CSV,     /* samples from a CSV file */
     NEEDS_TABLE,   /* any CSV file */
     NEEDS_C_OUTPUT /* --output FILE.h */
@@ -32,7 +33,9 @@ struct Option {
     const char *help;
 };
 
-enum { MOST_OPTIONS = 64 };
+bool may_repeat(const Option *option);
+
+enum { MOST_OPTIONS = 80 };
 
 /* Ends with an option whose name is NULL. */
 extern const Option option_table[MOST_OPTIONS];

@@ -16,7 +16,7 @@ enum {
 };
 
 enum { LP_SOLVER_SIMPLEX = 0, LP_SOLVER_IPM };
-enum { MOST_FILES = 3, MOST_MAPPINGS = 1024 };
+enum { MOST_FILES = 3, MOST_REPEATS = 1024 };
 
 typedef struct Command Command;
 
@@ -34,7 +34,9 @@ typedef struct {
     wdro_tune_settings tuning;    /* its seed also serves --draw */
     double radii[WDRO_MAX_RADII]; /* behind tuning.radii */
     wdro_csv_options csv;
-    const char *mappings[MOST_MAPPINGS]; /* behind csv.mappings */
+    const char *mappings[MOST_REPEATS];  /* behind csv.mappings */
+    const char *constants[MOST_REPEATS]; /* NAME=VALUE */
+    int constant_count;
 
     bool smps, relax, relax_second_stage;
     int draw;        /* 0: every scenario */

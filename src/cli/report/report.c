@@ -117,7 +117,7 @@ void print_ball(const Job *job) {
 }
 
 void print_decision(const Job *job) {
-    int count = job->model.problem.first;
+    int count = job->model.problem.first - job->model.hidden_first;
     if (!job->result.decision || count == 0) {
         return;
     }
@@ -152,8 +152,8 @@ Json open_report(const Job *job) {
         wdro_json_number(&json, "risk_premium", risk_premium(job));
         wdro_json_number(&json, "value_at_risk", result->value_at_risk);
     }
-    wdro_json_named_numbers(&json, "decision", job->model.problem.first, job->model.variable_names,
-                            result->decision);
+    wdro_json_named_numbers(&json, "decision", job->model.problem.first - job->model.hidden_first,
+                            job->model.variable_names, result->decision);
     wdro_json_number(&json, "radius", job->radius);
     NumberText norm = wdro_number_text(result->norm); /* a string, since it may be inf */
     wdro_json_string(&json, "norm", norm.text);

@@ -48,6 +48,15 @@ static bool replaces(const char *path, const char *other) {
            status.st_dev == other_status.st_dev && status.st_ino == other_status.st_ino;
 }
 
+bool is_result_file(const Options *options, const char *path) {
+    Results results = results_of(options);
+    bool found = false;
+    for (int k = 0; k < RESULT_FILES; k++) {
+        found = found || (results.paths[k] && replaces(results.paths[k], path));
+    }
+    return found;
+}
+
 static int check_result_file(const Options *options, const Results *results, int index) {
     const char *path = results->paths[index];
     for (int k = 0; k <= options->file_count; k++) {

@@ -7,6 +7,9 @@
 /* Before any work: each file can be written, and replaces neither an input nor another output. */
 int check_result_files(const Options *options);
 
+/* Whether one of those files would replace this one. */
+bool is_result_file(const Options *options, const char *path);
+
 /* Whether a file goes to standard output, where it takes the report's place. */
 bool output_is_taken(const Options *options);
 

@@ -2,7 +2,6 @@
  * or to which of blank, '_', '-' and '.' stands between words. */
 #include "io/csv/columns.h"
 
-#include "io/text/encoding.h"
 #include "io/text/names.h"
 #include "io/text/number.h"
 
@@ -79,25 +78,11 @@ typedef struct {
     bool folded;
     Names keys;
     WDRO_LIST(int) columns;
-    char key[4 * WDRO_MAX_NAME_BYTES];
+    HeadingKey key;
 } Headings;
 
 static Span key_of(Headings *headings, Span text) {
-    if (!headings->folded) {
-        return text;
-    }
-    char *key = headings->key;
-    bool between_words = false;
-    while (!wdro_span_empty(text) && key + 5 < headings->key + sizeof headings->key) {
-        uint32_t c = wdro_lower_case(wdro_next_character(&text.start, text.end));
-        bool inner = key > headings->key && !wdro_span_empty(text);
-        bool gap = inner && (wdro_is_blank(c) || c == '_' || c == '-' || c == '.');
-        if (!gap || !between_words) {
-            key += wdro_encode(gap ? '_' : c, key);
-        }
-        between_words = gap;
-    }
-    return (Span){headings->key, key};
+    return headings->folded ? wdro_fold_heading(text, &headings->key) : text;
 }
 
 static bool add_heading(Headings *headings, Span text, int column) {

@@ -61,7 +61,7 @@ void wdro_write_samples(FILE *file, const wdro_model *model, const wdro_samples 
 
 void wdro_write_decision(FILE *file, const wdro_model *model, const double *decision) {
     fputs("name,value\n", file);
-    for (int i = 0; i < model->problem.first; i++) {
+    for (int i = 0; i < model->problem.first - model->hidden_first; i++) {
         write_name(file, model->variable_names[i]);
         fprintf(file, ",%s\n", wdro_number_text(decision[i]).text);
     }

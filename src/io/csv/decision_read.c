@@ -67,7 +67,7 @@ static int find_variable(DecisionReader *reader, const wdro_model *model) {
     const char *at = wdro_sheet_cell(&reader->sheet, reader->name_column).start;
     Span name = wdro_sheet_name(&reader->sheet, reader->name_column);
     int variable = wdro_names_find(&reader->variables, name);
-    if (variable >= model->problem.first) {
+    if (variable >= model->problem.first - model->hidden_first) {
         wdro_text_fail(text, at,
                        "'%.*s' is a second-stage variable, which is chosen later; remove this row",
                        WDRO_SHOW(name));
@@ -75,7 +75,7 @@ static int find_variable(DecisionReader *reader, const wdro_model *model) {
     }
     if (variable == WDRO_NONE) {
         Suggestion suggestion = {.wanted = name};
-        for (int i = 0; i < model->problem.first; i++) {
+        for (int i = 0; i < model->problem.first - model->hidden_first; i++) {
             wdro_suggest(&suggestion, wdro_span(model->variable_names[i]));
         }
         wdro_text_fail(text, at, "the model has no first-stage variable '%.*s'%s", WDRO_SHOW(name),
@@ -109,7 +109,7 @@ static bool read_values(DecisionReader *reader, const wdro_model *model, double 
     Sheet *sheet = &reader->sheet;
     sheet->columns = &reader->value_column;
     sheet->column_count = 1;
-    for (int i = 0; i < model->problem.first; i++) {
+    for (int i = 0; i < model->problem.first - model->hidden_first; i++) {
         decision[i] = NAN;
     }
     while (wdro_sheet_next_row(sheet)) {
@@ -117,13 +117,14 @@ static bool read_values(DecisionReader *reader, const wdro_model *model, double 
             return false;
         }
     }
-    for (int i = 0; i < model->problem.first; i++) {
+    for (int i = 0; i < model->problem.first - model->hidden_first; i++) {
         if (isnan(decision[i])) {
             return wdro_text_fail(&sheet->text, NULL,
                                   "there is no value for '%s'; add a row for it",
                                   model->variable_names[i]);
         }
     }
+    wdro_complete_decision(model, decision);
     return true;
 }
 

@@ -117,8 +117,7 @@ static bool is_summary(const Reader *reader) {
         return false;
     }
     label.end -= label.end[-1] == ':';
-    return wdro_span_is(label, "grand total") ||
-           wdro_span_among(label, "total totals subtotal sum summe gesamt") ||
+    return wdro_is_total(label) ||
            (reader->dated && wdro_span_among(label, "average mean median min max std stdev count"));
 }
 

@@ -1,6 +1,9 @@
 /* Rows and cells, quoted as in RFC 4180, under any delimiter. */
 #include "io/csv/sheet.h"
 
+#include "io/text/encoding.h"
+#include "io/text/number.h"
+
 #include <stdlib.h>
 
 bool wdro_sheet_open(Sheet *sheet, const wdro_source *source, const wdro_csv_options *options,
@@ -115,6 +118,19 @@ bool wdro_sheet_split(Sheet *sheet, Span line) {
     return split(sheet, line, false);
 }
 
+bool wdro_is_blank_line(Span line) {
+    while (!wdro_span_empty(line) && strchr(WDRO_DELIMITERS, *line.start)) {
+        line.start++;
+    }
+    return wdro_span_empty(wdro_span_trim(line));
+}
+
+bool wdro_is_total(Span label) {
+    label.end -= !wdro_span_empty(label) && label.end[-1] == ':';
+    return wdro_span_is(label, "grand total") ||
+           wdro_span_among(label, "total totals subtotal sum summe gesamt");
+}
+
 bool wdro_is_decoration(Span line) {
     line = trimmed(line);
     if (wdro_span_take(&line, "#")) { /* but #N/A and #1 are cells */
@@ -151,6 +167,53 @@ int wdro_sheet_filled(const Sheet *sheet) {
         filled += !wdro_span_empty(sheet->cells.items[i].text);
     }
     return filled;
+}
+
+/* R quotes the names, or else numbers the rows from 1; between blanks, a name may also be a word.
+ */
+static bool starts_with_row_name(const Sheet *sheet, int row) {
+    Cell first = sheet->cells.items[0];
+    int64_t number = 0;
+    return first.quoted || (wdro_parse_integer(first.text, &number) && number == row) ||
+           (sheet->delimiter == ' ' && !wdro_is_digit(first.text.end[-1]));
+}
+
+bool wdro_sheet_has_row_names(Sheet *sheet) {
+    enum { ROWS_COMPARED = 20 };
+    Cursor header = sheet->text.cursor;
+    int width = sheet->cells.count;
+    bool fits = !wdro_span_empty(sheet->cells.items[0].text);
+    int rows = 0;
+    bool quoted = false;
+    Span line;
+    while (fits && rows < ROWS_COMPARED && wdro_text_next_line(&sheet->text, &line)) {
+        if (!wdro_is_blank_line(line) && !wdro_is_decoration(line)) {
+            fits = wdro_sheet_split(sheet, line) && sheet->cells.count == width + 1 &&
+                   !wdro_span_empty(sheet->cells.items[0].text) &&
+                   starts_with_row_name(sheet, ++rows);
+            quoted = fits && sheet->cells.items[0].quoted;
+            fits = fits && (quoted || !wdro_span_empty(sheet->cells.items[width].text));
+        }
+    }
+    sheet->text.cursor = header;
+    /* 1,5 and 2,5 under one heading may be two numbers with decimal commas. */
+    return wdro_sheet_split(sheet, header.line) && fits && rows > 0 &&
+           (quoted || sheet->delimiter != ',');
+}
+
+Span wdro_fold_heading(Span text, HeadingKey *room) {
+    char *key = room->bytes;
+    bool between_words = false;
+    while (!wdro_span_empty(text) && key + 5 < room->bytes + sizeof room->bytes) {
+        uint32_t c = wdro_lower_case(wdro_next_character(&text.start, text.end));
+        bool inner = key > room->bytes && !wdro_span_empty(text);
+        bool gap = inner && (wdro_is_blank(c) || c == '_' || c == '-' || c == '.');
+        if (!gap || !between_words) {
+            key += wdro_encode(gap ? '_' : c, key);
+        }
+        between_words = gap;
+    }
+    return (Span){room->bytes, key};
 }
 
 Span wdro_without_guard(Span text) {

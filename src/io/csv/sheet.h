@@ -44,8 +44,23 @@ bool wdro_sheet_next_row(Sheet *sheet);
 Span wdro_sheet_cell(const Sheet *sheet, int column);
 /* How many cells of the current row hold anything. */
 int wdro_sheet_filled(const Sheet *sheet);
+/* Whether the line holds nothing but delimiters. */
+bool wdro_is_blank_line(Span line);
+/* Whether a row's first cell is a word such as "Total". */
+bool wdro_is_total(Span label);
 /* Whether the line is a comment, or a rule such as "-----+-----". */
 bool wdro_is_decoration(Span line);
+
+/* Whether the rows below the current one, their header, each start with a name that has no
+ * heading, as R writes them. The sheet is left on the header. */
+bool wdro_sheet_has_row_names(Sheet *sheet);
+
+typedef struct {
+    char bytes[4 * WDRO_MAX_NAME_BYTES];
+} HeadingKey;
+
+/* The heading in lower case, with '_' for whichever of blank, '_', '-' and '.' parts its words. */
+Span wdro_fold_heading(Span text, HeadingKey *room);
 
 /* "weight", or "sample weight" if a parameter has taken that name. */
 const char *wdro_weight_heading(const wdro_model *model);

@@ -212,20 +212,13 @@ static bool read_by_position(Columns *columns, Sheet *sheet, const Candidate *ro
     return true;
 }
 
-static bool is_blank_line(Span line) {
-    while (!wdro_span_empty(line) && strchr(WDRO_DELIMITERS, *line.start)) {
-        line.start++;
-    }
-    return wdro_span_empty(wdro_span_trim(line));
-}
-
 /* Finds the first line of numbers, and goes by the header above it or else by position. */
 static bool find_numbers(Columns *columns, Sheet *sheet, const Candidate *fallback) {
     Candidate above = {.score = 0};
     Span line;
     while (sheet->text.cursor.number < MOST_LINES_ABOVE &&
            wdro_text_next_line(&sheet->text, &line)) {
-        if (is_blank_line(line) || wdro_is_decoration(line)) {
+        if (wdro_is_blank_line(line) || wdro_is_decoration(line)) {
             continue;
         }
         Candidate row = best_delimiter(columns, sheet, line);

@@ -7,21 +7,43 @@
 static const struct {
     char spelling[4];
     TokenKind kind;
-} operators[] = {{"+", TOKEN_PLUS},           {"-", TOKEN_MINUS},
-                 {"(", TOKEN_OPEN},           {")", TOKEN_CLOSE},
-                 {"*", TOKEN_TIMES},          {"/", TOKEN_DIVIDE},
-                 {",", TOKEN_COMMA},          {":", TOKEN_COLON},
-                 {"<=", TOKEN_AT_MOST},       {"=<", TOKEN_AT_MOST},
-                 {">=", TOKEN_AT_LEAST},      {"=>", TOKEN_AT_LEAST},
-                 {"==", TOKEN_EQUAL},         {"=", TOKEN_EQUAL},
-                 {"<", TOKEN_AT_MOST},        {">", TOKEN_AT_LEAST},
-                 {u8"\u2212", TOKEN_MINUS},   {u8"\u2010", TOKEN_MINUS},
-                 {u8"\u2011", TOKEN_MINUS},   {u8"\u2013", TOKEN_MINUS},
-                 {u8"\u2014", TOKEN_MINUS},   {u8"\u00D7", TOKEN_TIMES},
-                 {u8"\u00B7", TOKEN_TIMES},   {u8"\u22C5", TOKEN_TIMES},
-                 {u8"\u2217", TOKEN_TIMES},   {u8"\u00F7", TOKEN_DIVIDE},
-                 {u8"\u2264", TOKEN_AT_MOST}, {u8"\u2265", TOKEN_AT_LEAST},
-                 {u8"\u2A7D", TOKEN_AT_MOST}, {u8"\u2A7E", TOKEN_AT_LEAST},
+} operators[] = {{"+", TOKEN_PLUS},
+                 {"-", TOKEN_MINUS},
+                 {"(", TOKEN_OPEN},
+                 {")", TOKEN_CLOSE},
+                 {"*", TOKEN_TIMES},
+                 {"/", TOKEN_DIVIDE},
+                 {",", TOKEN_COMMA},
+                 {":", TOKEN_COLON},
+                 {"[", TOKEN_OPEN_BRACKET},
+                 {"]", TOKEN_CLOSE_BRACKET},
+                 {"..", TOKEN_DOTS},
+                 {"!=", TOKEN_UNEQUAL},
+                 {"<>", TOKEN_UNEQUAL},
+                 {u8"\u2260", TOKEN_UNEQUAL},
+                 {u8"\u2026", TOKEN_DOTS},
+                 {"<=", TOKEN_AT_MOST},
+                 {"=<", TOKEN_AT_MOST},
+                 {">=", TOKEN_AT_LEAST},
+                 {"=>", TOKEN_AT_LEAST},
+                 {"==", TOKEN_EQUAL},
+                 {"=", TOKEN_EQUAL},
+                 {"<", TOKEN_AT_MOST},
+                 {">", TOKEN_AT_LEAST},
+                 {u8"\u2212", TOKEN_MINUS},
+                 {u8"\u2010", TOKEN_MINUS},
+                 {u8"\u2011", TOKEN_MINUS},
+                 {u8"\u2013", TOKEN_MINUS},
+                 {u8"\u2014", TOKEN_MINUS},
+                 {u8"\u00D7", TOKEN_TIMES},
+                 {u8"\u00B7", TOKEN_TIMES},
+                 {u8"\u22C5", TOKEN_TIMES},
+                 {u8"\u2217", TOKEN_TIMES},
+                 {u8"\u00F7", TOKEN_DIVIDE},
+                 {u8"\u2264", TOKEN_AT_MOST},
+                 {u8"\u2265", TOKEN_AT_LEAST},
+                 {u8"\u2A7D", TOKEN_AT_MOST},
+                 {u8"\u2A7E", TOKEN_AT_LEAST},
                  {u8"\u221E", TOKEN_INFINITY}};
 
 /* TOKEN_NAME if the word is no keyword. */
@@ -39,7 +61,7 @@ static TokenKind keyword_kind(Span word) {
                     {"st st. s.t s.t.", TOKEN_SUBJECT_TO},
                     {"bounds", TOKEN_BOUNDS},
                     {"end", TOKEN_END}};
-    bool plain = wdro_span_size(word) <= 9 && !wdro_is_digit(word.end[-1]);
+    bool plain = wdro_span_size(word) <= 9 && !wdro_is_digit(word.end[-1]) && word.end[-1] != ']';
     for (size_t k = 0; plain && k < sizeof keywords / sizeof *keywords; k++) {
         if (wdro_span_among(word, keywords[k].spellings)) {
             return keywords[k].kind;
@@ -99,15 +121,45 @@ static Span skip_blanks(Span rest) {
     return (Span){rest.end, rest.end};
 }
 
-bool wdro_lexer_at_label(const Lexer *lexer) {
+bool wdro_lexer_before(const Lexer *lexer, const char *text) {
     Span rest = skip_blanks(lexer->rest);
+    return wdro_span_take(&rest, text);
+}
+
+bool wdro_lexer_at_label(const Lexer *lexer) {
     TokenKind kind = lexer->token.kind;
-    return kind >= TOKEN_NAME && kind <= TOKEN_FREE && wdro_span_take(&rest, ":");
+    return kind >= TOKEN_NAME && kind <= TOKEN_FREE && wdro_lexer_before(lexer, ":");
+}
+
+void wdro_lexer_cut(Lexer *lexer, const char *end) {
+    lexer->rest.start = lexer->token.text.end = end;
+}
+
+bool wdro_lexer_knows(const Lexer *lexer, Span word) {
+    return wdro_names_has(lexer->names, word) || wdro_names_has(lexer->stems, word);
+}
+
+TokenKind wdro_yielding_keyword(const Lexer *lexer, Span word) {
+    static const struct {
+        char spellings[40];
+        TokenKind kind;
+    } keywords[] = {{"set", TOKEN_SET},
+                    {"const", TOKEN_CONST},
+                    {"support", TOKEN_SUPPORT},
+                    {"integer integers general generals", TOKEN_INTEGER},
+                    {"binary binaries", TOKEN_BINARY}};
+    for (size_t k = 0; k < sizeof keywords / sizeof *keywords; k++) {
+        if (wdro_span_among(word, keywords[k].spellings) && !wdro_lexer_knows(lexer, word)) {
+            return keywords[k].kind;
+        }
+    }
+    return TOKEN_NAME;
 }
 
 /* The keyword that a line's first word begins, with the token stretched over all of it. */
 static TokenKind scan_keyword(const Lexer *lexer, Token *token) {
     TokenKind kind = keyword_kind(token->text);
+    TokenKind before = lexer->previous.kind;
     Span after = skip_blanks((Span){token->text.end, lexer->rest.end});
     Span second = wdro_name_at(after);
     if ((wdro_span_is(token->text, "subject") && wdro_span_is(second, "to")) ||
@@ -115,16 +167,22 @@ static TokenKind scan_keyword(const Lexer *lexer, Token *token) {
         token->text.end = second.end;
         return TOKEN_SUBJECT_TO;
     }
-    if (kind == TOKEN_NAME && lexer->previous.kind != TOKEN_COMMA &&
-        wdro_span_among(token->text, "support integer integers general generals binary binaries") &&
-        wdro_names_find(lexer->declared, token->text) == WDRO_NONE &&
-        !wdro_span_take(&after, ":")) {
-        kind = wdro_span_among(token->text, "binary binaries") ? TOKEN_BINARY : TOKEN_INTEGER;
-        return wdro_span_is(token->text, "support") ? TOKEN_SUPPORT : kind;
+    bool in_expression = lexer->after_objective || lexer->depth > 0 ||
+                         (before >= TOKEN_DOTS && before <= TOKEN_EQUAL);
+    if (in_expression && wdro_span_among(token->text, "max min") && wdro_span_take(&after, "(")) {
+        return TOKEN_NAME;
     }
-    bool labels = lexer->wants_labels && kind != TOKEN_BOUNDS && wdro_span_take(&after, ":") &&
-                  !wdro_span_empty(skip_blanks(after));
-    return labels ? TOKEN_NAME : kind;
+    bool colon = wdro_span_take(&after, ":");
+    if (kind == TOKEN_NAME) {
+        bool label = colon && (lexer->wants_labels || before == TOKEN_COLON ||
+                               before == TOKEN_MINIMIZE || before == TOKEN_MAXIMIZE);
+        return label || lexer->declaring || lexer->depth > 0
+                   ? kind
+                   : wdro_yielding_keyword(lexer, token->text);
+    }
+    bool label = lexer->wants_labels && kind != TOKEN_BOUNDS && colon &&
+                 !wdro_span_empty(skip_blanks(after));
+    return label ? TOKEN_NAME : kind;
 }
 
 static void scan_word(Lexer *lexer, Token *token) {
@@ -132,10 +190,44 @@ static void scan_word(Lexer *lexer, Token *token) {
         wdro_text_fail_at(&lexer->text, token->position,
                           "this name is longer than the limit of %d bytes", WDRO_MAX_NAME_BYTES);
     }
-    token->kind = token->starts_line ? scan_keyword(lexer, token) : keyword_kind(token->text);
-    if (!token->starts_line && token->kind >= TOKEN_FIRST) {
+    if (token->text.end < lexer->rest.end && *token->text.end == '[') {
         token->kind = TOKEN_NAME;
+    } else if (token->starts_line) {
+        token->kind = scan_keyword(lexer, token);
+    } else {
+        token->kind = keyword_kind(token->text);
+        token->kind = token->kind >= TOKEN_FIRST ? TOKEN_NAME : token->kind;
     }
+}
+
+/* Word processors curl the quotes. */
+static bool is_quote(uint32_t c, bool doubled) {
+    return doubled ? c == '"' || (c >= 0x201C && c <= 0x201E)
+                   : c == '\'' || c == 0x2018 || c == 0x2019;
+}
+
+/* Returns whether the token is a string, closed or not. */
+static bool scan_string(Lexer *lexer, Token *token) {
+    Span rest = lexer->rest;
+    uint32_t opener = wdro_next_character(&rest.start, rest.end);
+    if (!is_quote(opener, true) && !is_quote(opener, false)) {
+        return false;
+    }
+    token->kind = TOKEN_STRING;
+    while (!wdro_span_empty(rest)) {
+        if (is_quote(wdro_next_character(&rest.start, rest.end), is_quote(opener, true))) {
+            token->text.end = rest.start;
+            return true;
+        }
+    }
+    wdro_text_fail_at(&lexer->text, token->position, "this quote is not closed on its line");
+    return true;
+}
+
+Span wdro_unquoted(Span text) {
+    wdro_next_character(&text.start, text.end);
+    text.end -= (unsigned char)text.end[-1] < 0x80 ? 1 : 3;
+    return text;
 }
 
 static void refuse_character(Lexer *lexer) {
@@ -146,8 +238,8 @@ static void refuse_character(Lexer *lexer) {
         advice = "a model is linear, and has no powers";
     } else if (c == ';') {
         advice = "write one statement a line";
-    } else if (c == '[' || c == ']' || c == '{' || c == '}') {
-        advice = "group with parentheses, and write an index without blanks, as in x[1,2]";
+    } else if (c == '{' || c == '}') {
+        advice = "group with parentheses, and write a set as 1..n or as labels without braces";
     }
     wdro_text_fail(&lexer->text, character.start, "unexpected character '%.*s' (U+%04X); %s",
                    WDRO_SHOW(character), (unsigned)c, advice);
@@ -160,15 +252,23 @@ static void scan_token(Lexer *lexer, Token *token) {
         scan_word(lexer, token);
         return;
     }
-    for (size_t k = 0; k < sizeof operators / sizeof *operators; k++) {
+    bool digit = wdro_is_digit(*rest.start);
+    for (size_t k = 0; !digit && k < sizeof operators / sizeof *operators; k++) {
         if (wdro_span_take(&rest, operators[k].spelling)) {
             token->kind = operators[k].kind;
             token->text.end = rest.start;
             return;
         }
     }
+    if (scan_string(lexer, token)) {
+        return;
+    }
     token->kind = TOKEN_NUMBER;
     token->text.end = wdro_scan_number(rest, '.', &token->value);
+    if (digit && token->text.end[-1] == '.' && token->text.end < rest.end &&
+        *token->text.end == '.') {
+        token->text.end--; /* as in 1..n */
+    }
     if (wdro_span_empty(token->text)) {
         refuse_character(lexer);
     } else if (isinf(token->value)) {
@@ -200,7 +300,8 @@ void wdro_lexer_advance(Lexer *lexer) {
     token->position = wdro_text_position(&lexer->text, lexer->rest.start);
     scan_token(lexer, token);
     lexer->rest.start = token->text.end;
-    lexer->depth += (token->kind == TOKEN_OPEN) - (token->kind == TOKEN_CLOSE);
+    lexer->depth += (token->kind == TOKEN_OPEN || token->kind == TOKEN_OPEN_BRACKET) -
+                    (token->kind == TOKEN_CLOSE || token->kind == TOKEN_CLOSE_BRACKET);
     if (lexer->text.error != WDRO_OK) {
         token->kind = TOKEN_NO_MORE;
     }

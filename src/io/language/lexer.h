@@ -11,15 +11,20 @@ typedef enum {
     TOKEN_NUMBER,
     TOKEN_INFINITY,
     TOKEN_FREE,
+    TOKEN_STRING,
     TOKEN_CLOSE,
+    TOKEN_CLOSE_BRACKET,
     /* A statement goes on after a line that ends in one of these. */
     TOKEN_OPEN,
+    TOKEN_OPEN_BRACKET,
+    TOKEN_COMMA,
+    TOKEN_COLON,
+    TOKEN_DOTS,
+    TOKEN_UNEQUAL,
     TOKEN_PLUS,
     TOKEN_MINUS,
     TOKEN_TIMES,
     TOKEN_DIVIDE,
-    TOKEN_COMMA,
-    TOKEN_COLON,
     TOKEN_AT_MOST,
     TOKEN_AT_LEAST,
     TOKEN_EQUAL,
@@ -27,6 +32,8 @@ typedef enum {
     TOKEN_FIRST,
     TOKEN_SECOND,
     TOKEN_UNCERTAIN,
+    TOKEN_SET,
+    TOKEN_CONST,
     TOKEN_MINIMIZE,
     TOKEN_MAXIMIZE,
     TOKEN_SUBJECT_TO,
@@ -50,10 +57,12 @@ typedef struct {
     Text text;
     Span rest; /* of the current line */
     Token token, previous;
-    int depth;             /* open parentheses */
-    const Names *declared; /* the later keywords yield to these */
-    bool joins_lines;      /* in the objective, only a keyword ends the statement */
-    bool wants_labels;     /* among rows, "max: ..." is a label and not a keyword */
+    const Names *names, *stems; /* that have been declared */
+    int depth;                  /* open parentheses and brackets */
+    bool joins_lines;           /* in the objective, only a keyword ends the statement */
+    bool wants_labels;          /* among rows, "max: ..." is a label and not a keyword */
+    bool declaring;             /* so "binary" is a name, though not yet a declared one */
+    bool after_objective;       /* so "max(" is a function */
 } Lexer;
 
 static inline bool wdro_ends_statement(TokenKind kind) {
@@ -70,6 +79,18 @@ void wdro_lexer_advance(Lexer *lexer);
 bool wdro_lexer_accept(Lexer *lexer, TokenKind kind);
 /* Whether the current token is a word with a colon after it. */
 bool wdro_lexer_at_label(const Lexer *lexer);
+
+/* Whether `text` comes next after the current token, on its line. */
+bool wdro_lexer_before(const Lexer *lexer, const char *text);
+/* Ends the current token early, so that the rest of it is scanned again. */
+void wdro_lexer_cut(Lexer *lexer, const char *end);
+/* Whether the word is a declared name, or the stem of some. */
+bool wdro_lexer_knows(const Lexer *lexer, Span word);
+/* The keyword that the word is, of those that yield to a declared name; or else TOKEN_NAME. */
+TokenKind wdro_yielding_keyword(const Lexer *lexer, Span word);
+
+/* What a TOKEN_STRING has between its quotes. */
+Span wdro_unquoted(Span text);
 
 /* The longest name that starts the span; empty if none does. */
 Span wdro_name_at(Span span);

@@ -1,6 +1,6 @@
 /* Turns any names, such as those of an SMPS file, into names that a model file can hold. */
 #include "io/language/lexer.h"
-#include "io/text/names.h"
+#include "io/language/scope.h"
 
 #include <stdlib.h>
 
@@ -8,7 +8,8 @@ enum { SUFFIX_ROOM = 16 };
 
 static bool is_legal(Span name) {
     return !wdro_span_empty(name) && wdro_span_size(name) <= WDRO_MAX_NAME_BYTES &&
-           wdro_name_at(name).end == name.end && !wdro_is_reserved(name);
+           wdro_name_at(name).end == name.end && !wdro_is_reserved(name) &&
+           !wdro_span_find((Span){wdro_stem(name).end, name.end}, "..");
 }
 
 /* Whether the character may stand inside a name. */

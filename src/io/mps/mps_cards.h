@@ -45,10 +45,6 @@ bool wdro_card_number(Cards *cards, int field, double *value);
 /* The same, or infinite: "inf", "infinity", or 1e20 or more in size. */
 bool wdro_card_bound(Cards *cards, int field, double *value);
 
-static inline bool wdro_names_has(const Names *names, Span name) {
-    return wdro_names_find(names, name) != WDRO_NONE;
-}
-
 /* The number of a name of some `kind`, such as "row"; WDRO_NONE after a failure. To find it, it
  * must be known already; adding it makes it so. */
 int wdro_card_find(Cards *cards, int field, const Names *names, const char *kind);

@@ -8,23 +8,30 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The slot that holds the name, or the empty one where it would go. */
-static size_t slot_of(const Names *names, Span name) {
-    uint64_t hash = 0;
+/* FNV-1a, with its bits mixed once more. */
+static uint32_t hash_of(Span name) {
+    uint64_t hash = UINT64_C(0xCBF29CE484222325);
     for (const char *at = name.start; at < name.end; at++) {
-        hash = wdro_mix_bits(hash + (unsigned char)*at);
+        hash = (hash ^ (unsigned char)*at) * UINT64_C(0x100000001B3);
     }
+    return (uint32_t)wdro_mix_bits(hash);
+}
+
+/* The slot that holds the name, or the empty one where it would go. */
+static NameSlot *slot_of(const Names *names, Span name, uint32_t hash) {
     size_t mask = names->slot_count - 1;
-    size_t slot = (size_t)hash & mask;
-    while (names->slots[slot] != 0 &&
-           !wdro_span_equal(name, wdro_span(names->list.items[names->slots[slot] - 1]))) {
-        slot = (slot + 1) & mask;
+    for (size_t i = hash & mask;; i = (i + 1) & mask) {
+        NameSlot *slot = &names->slots[i];
+        if (slot->taken == 0 ||
+            (slot->hash == hash &&
+             wdro_span_equal(name, wdro_span(names->list.items[slot->taken - 1])))) {
+            return slot;
+        }
     }
-    return slot;
 }
 
 int wdro_names_find(const Names *names, Span name) {
-    return names->slots ? names->slots[slot_of(names, name)] - 1 : WDRO_NONE;
+    return names->slots ? slot_of(names, name, hash_of(name))->taken - 1 : WDRO_NONE;
 }
 
 /* Keeps the slots at most half full. */
@@ -33,16 +40,20 @@ static bool make_room(Names *names) {
         return true;
     }
     size_t slot_count = names->slots ? 2 * names->slot_count : 16;
-    int *slots = WDRO_NEW(int, slot_count);
+    NameSlot *slots = WDRO_NEW(NameSlot, slot_count);
     if (!slots) {
         return false;
+    }
+    for (size_t old = 0; names->slots && old < names->slot_count; old++) {
+        size_t i = names->slots[old].hash & (slot_count - 1);
+        while (names->slots[old].taken != 0 && slots[i].taken != 0) {
+            i = (i + 1) & (slot_count - 1);
+        }
+        slots[i] = names->slots[old].taken != 0 ? names->slots[old] : slots[i];
     }
     free(names->slots);
     names->slots = slots;
     names->slot_count = slot_count;
-    for (int i = 0; i < names->list.count; i++) {
-        slots[slot_of(names, wdro_span(names->list.items[i]))] = i + 1;
-    }
     return true;
 }
 
@@ -50,16 +61,17 @@ int wdro_names_add(Names *names, Span name) {
     if (!make_room(names)) {
         return WDRO_NONE;
     }
-    size_t slot = slot_of(names, name);
-    if (names->slots[slot] == 0) {
+    uint32_t hash = hash_of(name);
+    NameSlot *slot = slot_of(names, name, hash);
+    if (slot->taken == 0) {
         char *copy = wdro_span_copy(name);
         if (!copy || !WDRO_PUSH(names->list, copy)) {
             free(copy);
             return WDRO_NONE;
         }
-        names->slots[slot] = names->list.count;
+        *slot = (NameSlot){hash, names->list.count};
     }
-    return names->slots[slot] - 1;
+    return slot->taken - 1;
 }
 
 char **wdro_names_release(Names *names) {

@@ -5,15 +5,23 @@
 #include "io/text/memory.h"
 #include "io/text/span.h"
 
+typedef struct {
+    uint32_t hash;
+    int taken; /* 1 + a name's number, or 0 */
+} NameSlot;
+
 /* Start from {0}. */
 typedef struct {
     WDRO_LIST(char *) list; /* list.items[i] is name i, terminated and owned */
-    int *slots;             /* [slot_count] 1 + a name's number, or 0 */
+    NameSlot *slots;        /* [slot_count] */
     size_t slot_count;
 } Names;
 
 /* The name's number, or WDRO_NONE. Letter case counts. */
 int wdro_names_find(const Names *names, Span name);
+static inline bool wdro_names_has(const Names *names, Span name) {
+    return wdro_names_find(names, name) >= 0;
+}
 /* The name's number, which is the next one if the name is new; WDRO_NONE if memory ran out. */
 int wdro_names_add(Names *names, Span name);
 void wdro_names_free(Names *names);

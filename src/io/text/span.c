@@ -117,10 +117,18 @@ bool wdro_span_is(Span span, const char *word) {
 }
 
 bool wdro_span_among(Span span, const char *words) {
-    for (Span rest = wdro_span(words); !wdro_span_empty(rest);) {
-        if (equal_in_any_case(span, wdro_span_word(&rest))) {
+    /* Readers ask this of every word, so a first letter that differs must end it quickly. */
+    unsigned char first = wdro_span_empty(span) ? 0 : (unsigned char)*span.start;
+    while (*words) {
+        Span word = {words, words};
+        while (*word.end && *word.end != ' ') {
+            word.end++;
+        }
+        bool may_match = first >= 0x80 || (first | 0x20) == (*words | 0x20);
+        if (may_match && equal_in_any_case(span, word)) {
             return true;
         }
+        words = word.end + (*word.end == ' ');
     }
     return false;
 }
@@ -134,6 +142,16 @@ bool wdro_span_take(Span *span, const char *prefix) {
     }
     span->start = at;
     return true;
+}
+
+const char *wdro_span_find(Span span, const char *part) {
+    for (; span.start < span.end; span.start++) {
+        Span rest = span;
+        if (wdro_span_take(&rest, part)) {
+            return span.start;
+        }
+    }
+    return NULL;
 }
 
 char *wdro_span_copy(Span span) {

@@ -47,8 +47,10 @@ Span wdro_span_word(Span *rest);
 bool wdro_span_equal(Span a, Span b);
 /* Whether the span is this word, in any letter case. */
 bool wdro_span_is(Span span, const char *word);
-/* Whether it is, in any letter case, one of `words`, which are separated by blanks. */
+/* Whether it is, in any letter case, one of `words`, which are separated by single spaces. */
 bool wdro_span_among(Span span, const char *words);
+/* Where `part` first occurs in the span, or NULL. */
+const char *wdro_span_find(Span span, const char *part);
 /* Takes `prefix` off the front of *span if it is there. */
 bool wdro_span_take(Span *span, const char *prefix);
 

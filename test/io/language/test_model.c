@@ -145,7 +145,7 @@ static const struct {
                 {NAMES "min x1\nmax y\n", "m:5:1:", "second objective"},
                 {"first e1\nuncertain u\nmin 2e1 + u\n", "m:3:5:", "or a multiple of 'e1'"},
                 {ROWS "u y >= 1\n", "m:6:1:", "recourse matrix must be fixed"},
-                {ROWS "x1 + x2\n + y >= 1\n", "m:6:6:", "end each but the last with an operator"},
+                {ROWS "x1 + x2\n y >= 1\n", "m:6:6:", "join them by an operator"},
                 {ROWS "x1 >=\n", "m:6:4:", "expected a finite number"},
                 {ROWS "x1 <= y <= x2\n", "m:6:1:", "a range reads"},
                 {ROWS "x1 >= inf\n", "m:6:1:", "no finite value"},
