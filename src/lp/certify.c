@@ -1,131 +1,145 @@
-/* The optimality conditions of a linear program, and Farkas's two alternatives to them. Each sum is
- * judged beside the magnitudes of its terms, which is the accuracy that it can have. */
+/* The optimality conditions of a linear program, and Farkas's two alternatives to them. */
 #include "lp/certify.h"
 
-#include "base/vector.h"
+#include "base/compensated.h"
 
 #include <float.h>
 
-/* sum = A v or A'v, and size = the same with all the terms' magnitudes. */
-static void certify_multiply(const LpAudit *audit, bool transposed, const double *v) {
-    const wdro_lp_problem *problem = audit->problem;
-    int length = transposed ? problem->columns : problem->rows;
-    wdro_fill(length, 0, audit->sum);
-    wdro_fill(length, 0, audit->size);
-    for (int k = 0; k < problem->entry_count; k++) {
-        wdro_entry entry = problem->entries[k];
-        int to = transposed ? entry.column : entry.row;
-        double term = entry.value * v[transposed ? entry.row : entry.column];
-        audit->sum[to] += term;
-        audit->size[to] += fabs(term);
+/* What storing a vector in doubles does to a sum, as a share of its terms. */
+#define CERTIFY_ROUNDING DBL_EPSILON
+/* A certificate must win by more than the rounding of the data could explain. */
+#define CERTIFY_MARGIN (4 * DBL_EPSILON)
+/* A certificate's sum counts as zero if its terms cancel this far. It is then a certificate for a
+ * matrix that differs from the given one by this share of each entry. */
+#define CERTIFY_CANCELLATION (2 * DBL_EPSILON)
+
+enum { CERTIFY_REFINEMENTS = 3 };
+
+/* first + factor * line'v, for a factor of 1 or -1 */
+static CompensatedSum certify_dot(const PackedLines *lines, int line, double factor,
+                                  const double *v, double first) {
+    CompensatedSum sum = {first, 0, fabs(first)};
+    for (int k = lines->start[line]; k < lines->start[line + 1]; k++) {
+        if (v[lines->index[k]] != 0) {
+            wdro_sum_add(&sum, factor * lines->value[k], v[lines->index[k]]);
+        }
+    }
+    return sum;
+}
+
+void wdro_refine_primal_precisely(Simplex *lp, double *v) {
+    for (int pass = 0; pass < CERTIFY_REFINEMENTS; pass++) {
+        wdro_basis_begin(lp, false);
+        for (int i = 0; i < lp->m; i++) {
+            lp->work[i] = wdro_sum_value(certify_dot(&lp->by_row, i, -1, v, v[lp->n + i]));
+        }
+        wdro_basis_solve(lp);
+        for (int i = 0; i < lp->m; i++) {
+            v[lp->basic[i]] -= lp->work[i];
+            lp->work[i] = 0;
+        }
     }
 }
 
-/* The error that a certificate's sums may share. Where its entries fade away, the last sums have no
- * terms of their own to be judged against. */
-static double certify_floor(const LpAudit *audit, int count, double tolerance) {
-    return 0.01 * tolerance * wdro_max_abs(count, audit->size);
+/* Either is c - [A -I]'y for some y, whose last m entries are y itself. */
+void wdro_solve_dual_precisely(Simplex *lp, int leaving, double *w) {
+    wdro_fill(lp->m, 0, w + lp->n);
+    for (int pass = 0; pass < CERTIFY_REFINEMENTS; pass++) {
+        for (int j = 0; j < lp->n; j++) {
+            double cost = leaving == WDRO_NONE ? lp->given_cost[j] : 0;
+            w[j] = wdro_sum_value(certify_dot(&lp->by_column, j, -1, w + lp->n, cost));
+        }
+        for (int i = 0; i < lp->m; i++) {
+            lp->work[i] = w[lp->basic[i]] - (lp->basic[i] == leaving);
+        }
+        wdro_basis_solve_transposed(lp, WDRO_NONE);
+        wdro_axpy(lp->n + lp->m, -1, lp->row, w);
+        wdro_fill(lp->n + lp->m, 0, lp->row);
+    }
+    for (int i = 0; i < lp->m; i++) {
+        w[lp->basic[i]] = lp->basic[i] == leaving;
+    }
 }
 
-/* The larger of two errors; a NaN counts as infinite. */
-static double certify_worse(double worst, double error) {
-    return isnan(error) ? HUGE_VAL : wdro_max(error, worst);
+/* The larger of the worst error so far and error / size; a NaN counts as infinite. */
+static double certify_worse(double worst, double error, double size) {
+    double share = error <= 0 ? 0 : error / size;
+    return isnan(share) ? HUGE_VAL : wdro_max(share, worst);
 }
 
-/* The bound at which multiplier * z is least. */
-static double certify_bound(double multiplier, double lower, double upper) {
-    return multiplier > 0 ? lower : multiplier < 0 ? upper : 0;
-}
-
-static double certify_excess(double value, double lower, double upper) {
-    return wdro_max(lower - value, value - upper);
+static double certify_excess(const Simplex *lp, int v, double value) {
+    return wdro_max(lp->given_lower[v] - value, value - lp->given_upper[v]);
 }
 
 /* A multiplier either prices the distance from its variable to a bound, which adds to the gap, or
  * is an error in the dual equations. The second reading is the only one if the bound is absent, and
- * the better one for rounding residue that points at a distant bound. */
-static void certify_multiplier(double multiplier, double size, double distance, double objective,
+ * the better one for what rounding has left of a sum that is zero. */
+static void certify_multiplier(double multiplier, double size, double distance,
                                LpResiduals *residuals) {
-    double as_error = fabs(multiplier) / (1 + size);
-    double as_gap = fabs(multiplier * distance) / (1 + fabs(objective));
-    if (isinf(distance) || (as_error < as_gap && as_error < 1e-12)) {
-        residuals->dual = certify_worse(residuals->dual, as_error);
+    if (isinf(distance) || fabs(multiplier) <= CERTIFY_CANCELLATION * size) {
+        residuals->dual = certify_worse(residuals->dual, fabs(multiplier), size);
     } else {
-        residuals->gap = certify_worse(0, residuals->gap + as_gap);
+        residuals->gap += fabs(multiplier) * distance;
     }
 }
 
-LpResiduals wdro_lp_residuals(const LpAudit *audit, const double *x, const double *y) {
-    const wdro_lp_problem *problem = audit->problem;
+LpResiduals wdro_lp_residuals(const Simplex *lp, const double *x, const double *y) {
     LpResiduals residuals = {0, 0, 0};
-    double objective = wdro_dot(problem->columns, audit->cost, x);
-    certify_multiply(audit, false, x);
-    for (int i = 0; i < problem->rows; i++) {
-        double lower = problem->row_lower[i], upper = problem->row_upper[i];
-        double excess = certify_excess(audit->sum[i], lower, upper);
-        double distance = fabs(audit->sum[i] - certify_bound(y[i], lower, upper));
-        distance = wdro_max(distance - 4 * DBL_EPSILON * audit->size[i], 0);
-        residuals.primal = certify_worse(residuals.primal, excess / (1 + audit->size[i]));
-        certify_multiplier(y[i], 0, distance, objective, &residuals);
+    for (int i = 0, v = lp->n; i < lp->m; i++, v++) {
+        CompensatedSum row = certify_dot(&lp->by_row, i, 1, x, 0);
+        double activity = wdro_sum_value(row), excess = certify_excess(lp, v, activity);
+        double distance = fabs(activity - wdro_priced_bound(lp, v, y[i]));
+        residuals.primal = certify_worse(residuals.primal, excess, row.size + excess);
+        certify_multiplier(y[i], fabs(y[i]), wdro_max(distance - CERTIFY_ROUNDING * row.size, 0),
+                           &residuals);
     }
-    certify_multiply(audit, true, y);
-    for (int j = 0; j < problem->columns; j++) {
-        double lower = problem->lower[j], upper = problem->upper[j];
-        double d = audit->cost[j] - audit->sum[j];
-        residuals.primal =
-            certify_worse(residuals.primal, certify_excess(x[j], lower, upper) / (1 + fabs(x[j])));
-        certify_multiplier(d, fabs(audit->cost[j]) + audit->size[j],
-                           x[j] - certify_bound(d, lower, upper), objective, &residuals);
+    for (int j = 0; j < lp->n; j++) {
+        CompensatedSum column = certify_dot(&lp->by_column, j, -1, y, lp->given_cost[j]);
+        double d = wdro_sum_value(column), excess = certify_excess(lp, j, x[j]);
+        residuals.primal = certify_worse(residuals.primal, excess, fabs(x[j]) + excess);
+        certify_multiplier(d, column.size, fabs(x[j] - wdro_priced_bound(lp, j, d)), &residuals);
     }
+    double objective = wdro_dot(lp->n, lp->given_cost, x);
+    residuals.gap = certify_worse(0, residuals.gap, 1 / lp->cost_scale + fabs(objective));
     return residuals;
 }
 
+static bool certify_cancels(CompensatedSum sum) {
+    return fabs(wdro_sum_value(sum)) <= CERTIFY_CANCELLATION * sum.size;
+}
+
 /* Every feasible x has 0 = y'(A x) - (A'y)'x, so a positive lower bound on that refutes it. */
-bool wdro_lp_proves_infeasible(const LpAudit *audit, const double *y, double tolerance) {
-    const wdro_lp_problem *problem = audit->problem;
-    double least = 0, terms = 0;
-    for (int i = 0; i < problem->rows; i++) {
-        double term = y[i] * certify_bound(y[i], problem->row_lower[i], problem->row_upper[i]);
-        least += term;
-        terms += fabs(term);
+bool wdro_lp_proves_infeasible(const Simplex *lp, const double *y) {
+    CompensatedSum least = {0, 0, 0};
+    for (int i = 0; i < lp->m; i++) {
+        wdro_sum_add(&least, y[i], wdro_priced_bound(lp, lp->n + i, y[i]));
     }
-    certify_multiply(audit, true, y);
-    double shared = certify_floor(audit, problem->columns, tolerance);
-    for (int j = 0; j < problem->columns; j++) {
-        double d = -audit->sum[j];
-        double bound = certify_bound(d, problem->lower[j], problem->upper[j]);
-        double allowed =
-            isinf(bound) ? tolerance * audit->size[j] + shared : 16 * DBL_EPSILON * audit->size[j];
-        if (!(fabs(d) <= allowed)) {
-            least += d * bound;
-            terms += fabs(d * bound);
-        }
+    for (int j = 0; j < lp->n; j++) {
+        CompensatedSum column = certify_dot(&lp->by_column, j, -1, y, 0);
+        double d = certify_cancels(column) ? 0 : wdro_sum_value(column);
+        wdro_sum_add(&least, d, wdro_priced_bound(lp, j, d));
     }
-    return least > 16 * DBL_EPSILON * terms;
+    return wdro_sum_value(least) > CERTIFY_MARGIN * least.size;
 }
 
 /* Whether a variable that changes at this rate approaches a bound. */
-static bool certify_is_blocked(double rate, double lower, double upper) {
-    return rate != 0 && isfinite(certify_bound(-rate, lower, upper));
+static bool certify_is_blocked(const Simplex *lp, int v, double rate) {
+    return rate != 0 && isfinite(wdro_priced_bound(lp, v, -rate));
 }
 
-bool wdro_lp_proves_unbounded(const LpAudit *audit, const double *ray, double tolerance) {
-    const wdro_lp_problem *problem = audit->problem;
-    double slope = 0, terms = 0;
-    for (int j = 0; j < problem->columns; j++) {
-        if (certify_is_blocked(ray[j], problem->lower[j], problem->upper[j])) {
+bool wdro_lp_proves_unbounded(const Simplex *lp, const double *ray) {
+    CompensatedSum slope = {0, 0, 0};
+    for (int j = 0; j < lp->n; j++) {
+        if (certify_is_blocked(lp, j, ray[j])) {
             return false;
         }
-        slope += audit->cost[j] * ray[j];
-        terms += fabs(audit->cost[j] * ray[j]);
+        wdro_sum_add(&slope, lp->given_cost[j], ray[j]);
     }
-    certify_multiply(audit, false, ray);
-    double shared = certify_floor(audit, problem->rows, tolerance);
-    for (int i = 0; i < problem->rows; i++) {
-        if (certify_is_blocked(audit->sum[i], problem->row_lower[i], problem->row_upper[i]) &&
-            !(fabs(audit->sum[i]) <= tolerance * audit->size[i] + shared)) {
+    for (int i = 0; i < lp->m; i++) {
+        CompensatedSum row = certify_dot(&lp->by_row, i, 1, ray, 0);
+        if (!certify_cancels(row) && certify_is_blocked(lp, lp->n + i, wdro_sum_value(row))) {
             return false;
         }
     }
-    return slope < -16 * DBL_EPSILON * terms;
+    return wdro_sum_value(slope) < -CERTIFY_MARGIN * slope.size;
 }

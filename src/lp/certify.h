@@ -1,26 +1,31 @@
-/* Checks of a simplex outcome against the caller's own entries, costs and bounds. */
+/* The audit of a simplex outcome on the given program. Each sum is compensated, and judged beside
+ * the magnitudes of its own terms. So no scaling of a row or a column changes a verdict, and one
+ * large number cannot make the others look like rounding. */
 #ifndef WDRO_LP_CERTIFY_H
 #define WDRO_LP_CERTIFY_H
 
-#include "wdro_lp.h"
+#include "lp/state.h"
 
-typedef struct {
-    const wdro_lp_problem *problem;
-    const double *cost; /* [columns] to be minimized */
-    double *sum, *size; /* [rows or columns, whichever is more] scratch */
-} LpAudit;
+/* The relative residuals of the optimality conditions at x[n] and y[m]. */
+LpResiduals wdro_lp_residuals(const Simplex *lp, const double *x, const double *y);
 
-typedef struct {
-    double primal, dual, gap;
-} LpResiduals;
+/* Whether y[m] combines the rows into one that no x within its bounds satisfies. */
+bool wdro_lp_proves_infeasible(const Simplex *lp, const double *y);
 
-/* The relative residuals of the optimality conditions at x[columns] and y[rows]. */
-LpResiduals wdro_lp_residuals(const LpAudit *audit, const double *x, const double *y);
+/* Whether the cost falls along ray[n] while no bound comes nearer. */
+bool wdro_lp_proves_unbounded(const Simplex *lp, const double *ray);
 
-/* Whether y[rows] combines the rows into one that no x within its bounds satisfies. */
-bool wdro_lp_proves_infeasible(const LpAudit *audit, const double *y, double tolerance);
+/* The bound at which multiplier * z_v is least; 0 for a multiplier of 0. */
+static inline double wdro_priced_bound(const Simplex *lp, int v, double multiplier) {
+    return multiplier > 0 ? lp->given_lower[v] : multiplier < 0 ? lp->given_upper[v] : 0;
+}
 
-/* Whether the cost falls along ray[columns] while no bound comes nearer. */
-bool wdro_lp_proves_unbounded(const LpAudit *audit, const double *ray, double tolerance);
+/* Iterative refinement with compensated residuals, which leaves errors of about 1e-30 of the
+ * largest entry. Both need factors. */
+
+/* Corrects the basic entries of v[n + m], so that [A -I] v = 0. */
+void wdro_refine_primal_precisely(Simplex *lp, double *v);
+/* w[n + m] = the reduced costs; or the tableau row of `leaving`, unless that is WDRO_NONE. */
+void wdro_solve_dual_precisely(Simplex *lp, int leaving, double *w);
 
 #endif

@@ -222,6 +222,7 @@ wdro_status wdro_dual_simplex(Simplex *lp) {
         if (!safe && lp->inverse.updates > 0) {
             lp->inverse.valid = false; /* a hard decision is taken on fresh factors */
         } else if (!found && dual_store_farkas(lp, leaving, sign, step.slope, zero)) {
+            lp->solution.ray_variable = leaving;
             return WDRO_INFEASIBLE;
         } else if (!found) {
             lp->primal_tolerance = 2 * step.slope; /* it was below the rounding error */

@@ -1,6 +1,7 @@
-/* The public call: check the problem, solve it, and verify the outcome on the original data. */
-#include "lp/certify.h"
+/* The public call: check the problem, solve it, and audit the outcome. */
 #include "lp/state.h"
+
+#include <float.h>
 
 #ifndef WDRO_NO_MALLOC
 #include <stdlib.h>
@@ -8,16 +9,17 @@
 
 #define LP_DISTANT 1e7 /* a scaled bound this large probably stands for infinity */
 
-/* What holds within the scaled program's tolerances may fail in the caller's units. So each way of
- * posing the program is tried with ever tighter tolerances, always from the last basis. */
-typedef enum { LP_WITHOUT_DISTANT_BOUNDS, LP_SCALED, LP_AS_GIVEN } LpPosing;
-enum { LP_TIGHTENINGS = 3 };
+/* An outcome that fails its audit is sought again with ever tighter tolerances, first on the scaled
+ * program and then on the given one, and always from the last basis. */
+enum { LP_TIGHTENINGS = 3, LP_MAX_RESTORATIONS = 8 };
+/* A report costs a pass over the columns, which is more than a sparse iteration does. */
+enum { LP_COLUMNS_PER_REPORT = 128 };
 
 typedef struct {
+    const wdro_lp_problem *problem;
     Simplex *simplex;
     double *cost;         /* [columns] to be minimized */
     unsigned char *basis; /* [columns + rows] */
-    LpAudit audit;
 } LpWorkspace;
 
 /* The limits and the progress of one call, across its attempts. */
@@ -95,15 +97,11 @@ static wdro_error lp_check_problem(const wdro_lp_problem *problem, wdro_fault *f
 }
 
 static LpWorkspace lp_carve(Arena *arena, const wdro_lp_problem *problem) {
-    LpWorkspace work;
-    int longer = wdro_max_int(problem->rows, problem->columns);
+    LpWorkspace work = {.problem = problem};
     work.simplex = wdro_simplex_carve(
         arena, (SimplexShape){problem->rows, problem->columns, problem->entry_count});
     work.cost = WDRO_TAKE(arena, double, problem->columns);
     work.basis = WDRO_TAKE(arena, unsigned char, (size_t)problem->columns + (size_t)problem->rows);
-    work.audit = (LpAudit){.problem = problem, .cost = work.cost};
-    work.audit.sum = WDRO_TAKE(arena, double, longer);
-    work.audit.size = WDRO_TAKE(arena, double, longer);
     return work;
 }
 
@@ -125,47 +123,14 @@ wdro_error wdro_lp_workspace_size(const wdro_lp_problem *problem, size_t *bytes,
     return WDRO_OK;
 }
 
-static bool lp_bounds_cross(int count, const double *lower, const double *upper) {
-    for (int k = 0; k < count; k++) {
-        if (lower[k] > upper[k]) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Measures the residuals, and says whether the original data bear out the status. */
-static bool lp_verify(const LpWorkspace *work, double tolerance, wdro_lp_solution *solution) {
-    const wdro_lp_problem *problem = work->audit.problem;
-    const SimplexSolution *found = wdro_simplex_solution(work->simplex);
-    LpResiduals residuals = wdro_lp_residuals(&work->audit, found->x, found->row_duals);
-    solution->primal_residual = residuals.primal;
-    solution->dual_residual = residuals.dual;
-    solution->gap = residuals.gap;
-    switch (solution->status) {
-    case WDRO_OPTIMAL:
-        return residuals.primal <= tolerance && residuals.dual <= tolerance &&
-               residuals.gap <= tolerance;
-    case WDRO_INFEASIBLE:
-        return lp_bounds_cross(problem->columns, problem->lower, problem->upper) ||
-               lp_bounds_cross(problem->rows, problem->row_lower, problem->row_upper) ||
-               wdro_lp_proves_infeasible(&work->audit, found->ray, tolerance);
-    case WDRO_UNBOUNDED:
-        return residuals.primal <= tolerance &&
-               wdro_lp_proves_unbounded(&work->audit, found->ray, tolerance);
-    default:
-        return solution->status == WDRO_LIMIT;
-    }
-}
-
 /* A basic solution's primal and dual objective values are the same number. */
 static bool lp_watch(void *context) {
     LpWatch *watch = context;
     const Simplex *lp = watch->work->simplex;
-    const wdro_lp_problem *problem = watch->work->audit.problem;
+    const wdro_lp_problem *problem = watch->work->problem;
     const wdro_monitor *monitor = &watch->stop.monitor;
     int iteration = watch->earlier + lp->solution.iterations;
-    if (monitor->progress && iteration > watch->reported) {
+    if (monitor->progress && iteration > watch->reported + lp->n / LP_COLUMNS_PER_REPORT) {
         double value = lp->cost_scale * wdro_dot(lp->n, lp->given_cost, lp->z);
         value = (problem->maximize ? -value : value) + problem->constant;
         monitor->progress(monitor->context, &(wdro_progress){iteration, value, value});
@@ -175,22 +140,48 @@ static bool lp_watch(void *context) {
     return watch->stopped;
 }
 
-static void lp_set_near_bounds(Simplex *lp, const wdro_lp_problem *problem) {
-    for (int j = 0; j < lp->n; j++) {
-        wdro_simplex_set_bounds(lp, j, problem->lower[j], problem->upper[j]);
-    }
-    for (int i = 0; i < lp->m; i++) {
-        wdro_simplex_set_row_bounds(lp, i, problem->row_lower[i], problem->row_upper[i]);
-    }
-    for (int v = 0; v < lp->n + lp->m; v++) {
-        lp->given_lower[v] = lp->given_lower[v] < -LP_DISTANT ? -HUGE_VAL : lp->given_lower[v];
-        lp->given_upper[v] = lp->given_upper[v] > LP_DISTANT ? HUGE_VAL : lp->given_upper[v];
-    }
-    lp->bounds_moved = true;
+/* The caller's bound of a column or a row, on the side that `sign` points to, in scaled units. */
+static double lp_bound(const LpWorkspace *work, int v, double sign) {
+    const wdro_lp_problem *problem = work->problem;
+    int i = v - problem->columns;
+    double bound = i < 0 ? (sign > 0 ? problem->upper : problem->lower)[v]
+                         : (sign > 0 ? problem->row_upper : problem->row_lower)[i];
+    return bound / wdro_scale_of(work->simplex, v);
 }
 
-/* One solve from the last basis, on fresh factors, within what is left of the limits. */
-static wdro_status lp_attempt(LpWatch *watch) {
+/* A variable that rests on a distant bound costs all the others their digits. */
+static void lp_set_near_bounds(const LpWorkspace *work) {
+    Simplex *lp = work->simplex;
+    for (int v = 0; v < lp->n + lp->m; v++) {
+        double lower = lp_bound(work, v, -1), upper = lp_bound(work, v, 1);
+        lp->given_lower[v] = lower < -LP_DISTANT && lower < upper ? -HUGE_VAL : lower;
+        lp->given_upper[v] = upper > LP_DISTANT && lower < upper ? HUGE_VAL : upper;
+    }
+    lp->bounds_moved = lp->bounds_may_cross = true;
+}
+
+/* Puts back the distant bounds that the solution breaks or its ray approaches, or else all of them.
+ * False if there are none: then the outcome holds for the caller's program too. */
+static bool lp_restore_bounds(const LpWorkspace *work, wdro_status status, bool all) {
+    Simplex *lp = work->simplex;
+    bool restored = false;
+    for (int side = 0; side < 2 * (lp->n + lp->m); side++) {
+        int v = side / 2;
+        double sign = side % 2 ? 1 : -1, bound = lp_bound(work, v, sign);
+        double *held = side % 2 ? &lp->given_upper[v] : &lp->given_lower[v];
+        bool needed = all || sign * (lp->z[v] / wdro_scale_of(lp, v) - bound) > 0 ||
+                      (status == WDRO_UNBOUNDED && sign * lp->row[v] > 0);
+        if (needed && *held != bound) {
+            *held = bound;
+            restored = lp->bounds_moved = true;
+        }
+    }
+    return restored;
+}
+
+/* One solve from the last basis, on fresh factors, within what is left of the limits. Without
+ * `residuals` it is not audited. */
+static wdro_status lp_attempt(LpWatch *watch, double tolerance, LpResiduals *residuals) {
     Simplex *lp = watch->work->simplex;
     Stop stop = {{.cancelled = lp_watch, .context = watch}, WDRO_INFINITY};
     lp->inverse.valid = false;
@@ -198,47 +189,64 @@ static wdro_status lp_attempt(LpWatch *watch) {
     if (watch->max_iterations > 0) {
         lp->max_iterations = watch->max_iterations - watch->earlier;
     }
-    wdro_status status = wdro_simplex_solve(lp, &stop);
+    wdro_status status = residuals ? wdro_simplex_solve_audited(lp, tolerance, &stop, residuals)
+                                   : wdro_simplex_solve(lp, &stop);
     watch->earlier += lp->solution.iterations;
     return status;
 }
 
-static void lp_pose(LpWatch *watch, LpPosing posing) {
-    Simplex *lp = watch->work->simplex;
-    wdro_lp_problem minimized = *watch->work->audit.problem;
-    minimized.cost = watch->work->cost;
-    wdro_simplex_load(lp, &minimized, posing != LP_AS_GIVEN);
-    if (posing != LP_WITHOUT_DISTANT_BOUNDS) {
-        wdro_simplex_set_basis(lp, watch->work->basis);
+static void lp_load(LpWatch *watch, bool scaled) {
+    const LpWorkspace *work = watch->work;
+    wdro_lp_problem minimized = *work->problem;
+    minimized.cost = work->cost;
+    if (!scaled) {
+        wdro_simplex_get_basis(work->simplex, work->basis);
+        wdro_simplex_load(work->simplex, &minimized, false);
+        wdro_simplex_set_basis(work->simplex, work->basis);
         return;
     }
-    lp_set_near_bounds(lp, &minimized);
-    wdro_crash_free_columns(lp);
-    wdro_pose_phase_one(lp);
-    lp_attempt(watch); /* whatever its outcome, the basis will do as a start */
-    lp_set_near_bounds(lp, &minimized);
+    wdro_simplex_load(work->simplex, &minimized, true);
+    lp_set_near_bounds(work);
+    wdro_crash_free_columns(work->simplex);
+    wdro_pose_phase_one(work->simplex);
+    lp_attempt(watch, 0, NULL); /* whatever its outcome, the basis will do as a start */
+    lp_set_near_bounds(work);
 }
 
-static void lp_solve_verified(const LpWorkspace *work, const wdro_lp_settings *settings,
-                              wdro_lp_solution *solution) {
+static wdro_status lp_solve_with_distant_bounds(LpWatch *watch, double tolerance,
+                                                LpResiduals *residuals) {
+    for (int round = 1;; round++) {
+        wdro_status status = lp_attempt(watch, tolerance, residuals);
+        /* A dual error within the tolerance may be worth much on the way to a distant bound. */
+        bool all = status == WDRO_NUMERICAL_TROUBLE || round >= LP_MAX_RESTORATIONS ||
+                   (status == WDRO_OPTIMAL && residuals->dual > DBL_EPSILON);
+        if (status == WDRO_INFEASIBLE || status == WDRO_LIMIT ||
+            !lp_restore_bounds(watch->work, status, all)) {
+            return status;
+        }
+    }
+}
+
+static void lp_solve_audited(const LpWorkspace *work, const wdro_lp_settings *settings,
+                             wdro_lp_solution *solution) {
     LpWatch watch = {.work = work,
                      .stop = wdro_stop_after(&settings->monitor, settings->time_limit),
                      .max_iterations = settings->max_iterations};
-    for (int posing = LP_WITHOUT_DISTANT_BOUNDS; posing <= LP_AS_GIVEN; posing++) {
-        lp_pose(&watch, (LpPosing)posing);
-        for (int tightening = 0; tightening < LP_TIGHTENINGS; tightening++) {
-            double tolerance =
-                wdro_clamp(0.1 * settings->tolerance, 1e-11, 1e-7) * pow(0.01, tightening);
-            wdro_simplex_set_tolerances(work->simplex, tolerance, tolerance);
-            solution->status = lp_attempt(&watch);
-            solution->iterations = watch.earlier;
-            if (lp_verify(work, settings->tolerance, solution)) {
-                return;
-            }
-        }
-        wdro_simplex_get_basis(work->simplex, work->basis);
-    }
+    LpResiduals residuals = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
     solution->status = WDRO_NUMERICAL_TROUBLE;
+    for (int k = 0; k < 2 * LP_TIGHTENINGS && solution->status == WDRO_NUMERICAL_TROUBLE; k++) {
+        if (k % LP_TIGHTENINGS == 0) {
+            lp_load(&watch, k == 0);
+        }
+        double tolerance =
+            wdro_clamp(0.1 * settings->tolerance, 1e-11, 1e-7) * pow(0.01, k % LP_TIGHTENINGS);
+        wdro_simplex_set_tolerances(work->simplex, tolerance, tolerance);
+        solution->status = lp_solve_with_distant_bounds(&watch, settings->tolerance, &residuals);
+    }
+    solution->iterations = watch.earlier;
+    solution->primal_residual = residuals.primal;
+    solution->dual_residual = residuals.dual;
+    solution->gap = residuals.gap;
 }
 
 /* to = factor * from, if the caller wants it. Adding 0 turns -0 into 0. */
@@ -254,7 +262,7 @@ static double lp_unit(int count, const double *certificate) {
 }
 
 static void lp_report(const LpWorkspace *work, wdro_lp_solution *solution) {
-    const wdro_lp_problem *problem = work->audit.problem;
+    const wdro_lp_problem *problem = work->problem;
     const SimplexSolution *found = wdro_simplex_solution(work->simplex);
     double sense = problem->maximize ? -1 : 1;
     bool infeasible = solution->status == WDRO_INFEASIBLE;
@@ -298,7 +306,7 @@ wdro_error wdro_lp_solve_in(const wdro_lp_problem *problem, const wdro_lp_settin
                          "the buffer is smaller than wdro_lp_workspace_size");
     }
     lp_hand_over(problem->columns, problem->maximize ? -1 : 1, problem->cost, work.cost);
-    lp_solve_verified(&work, &chosen, solution);
+    lp_solve_audited(&work, &chosen, solution);
     lp_report(&work, solution);
     return WDRO_OK;
 }

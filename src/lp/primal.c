@@ -191,6 +191,7 @@ wdro_status wdro_primal_simplex(Simplex *lp) {
         } else if (!safe && lp->inverse.updates > 0) {
             lp->inverse.valid = false; /* a hard decision is taken on fresh factors */
         } else if (!found && primal_store_ray(lp, entering, sign, zero)) {
+            lp->solution.ray_variable = entering;
             return WDRO_UNBOUNDED;
         } else if (!found) {
             lp->dual_tolerance = 2 * fabs(lp->d[entering]); /* it was below the rounding error */

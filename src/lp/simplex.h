@@ -32,6 +32,7 @@ typedef struct {
      * If infeasible, [rows]: a direction of the row duals along which the dual objective rises
      * without end. It is zero if one row's or column's own bounds cross. */
     const double *ray;
+    int ray_variable; /* whose column or row of the tableau it is; rows count on from the columns */
     int iterations;
 } SimplexSolution;
 
@@ -70,6 +71,18 @@ void wdro_simplex_set_basis(Simplex *lp, const unsigned char *basis);
 
 /* Unbounded means feasible too. An optimum is a basic solution of the unperturbed program. */
 wdro_status wdro_simplex_solve(Simplex *lp, const Stop *stop);
+
+typedef struct {
+    double primal, dual, gap;
+} LpResiduals;
+
+/* The same for a program in which every entry counts, however small or large: a user's own data,
+ * and not computed cuts. It costs about ten more passes over the matrix. The status has passed the
+ * audit of certify.h, an optimum with residuals within `tolerance`, or else is a limit or trouble.
+ */
+wdro_status wdro_simplex_solve_audited(Simplex *lp, double tolerance, const Stop *stop,
+                                       LpResiduals *residuals);
+
 const SimplexSolution *wdro_simplex_solution(const Simplex *lp);
 
 #endif

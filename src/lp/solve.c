@@ -104,7 +104,7 @@ static void solve_unscale(Simplex *lp, wdro_status status) {
     for (int v = 0; v < lp->n + lp->m; v++) {
         lp->z[v] *= wdro_scale_of(lp, v);
         lp->d[v] *= lp->cost_scale / wdro_scale_of(lp, v);
-        if (status == WDRO_UNBOUNDED && v < lp->n) {
+        if (status == WDRO_UNBOUNDED) {
             lp->row[v] *= wdro_scale_of(lp, v);
         } else if (status == WDRO_INFEASIBLE && v >= lp->n) {
             lp->work[v - lp->n] /= wdro_scale_of(lp, v);
@@ -114,41 +114,52 @@ static void solve_unscale(Simplex *lp, wdro_status status) {
     lp->inverse.duals_current = lp->inverse.primal_current = false;
 }
 
-wdro_status wdro_simplex_solve(Simplex *lp, const Stop *stop) {
-    lp->solution = (SimplexSolution){0, lp->z, lp->z + lp->n, lp->d + lp->n, lp->d, lp->row, 0};
-    lp->poller.stop = stop;
+void wdro_simplex_clear_vectors(Simplex *lp) {
     lp->row_count = 0;
     wdro_fill(lp->n + lp->m, 0, lp->row);
     wdro_fill(lp->m, 0, lp->work);
+}
+
+wdro_status wdro_simplex_run(Simplex *lp, const Stop *stop) {
+    lp->solution =
+        (SimplexSolution){0, lp->z, lp->z + lp->n, lp->d + lp->n, lp->d, lp->row, WDRO_NONE, 0};
+    lp->poller.stop = stop;
     lp->random = (Random){0};
     lp->care = 0;
     lp->primal_tolerance = lp->given_primal_tolerance;
     lp->dual_tolerance = lp->given_dual_tolerance;
+    wdro_simplex_clear_vectors(lp);
     if (!lp->columns_current) {
         wdro_packed_transpose(lp->m, lp->n, &lp->by_row, &lp->by_column);
         lp->columns_current = true;
     }
-    wdro_status status = WDRO_INFEASIBLE;
-    bool crossed = lp->bounds_may_cross = solve_bounds_cross(lp);
-    if (crossed || !lp->inverse.valid) { /* no basic solution may get computed */
+    lp->bounds_may_cross = solve_bounds_cross(lp);
+    if (lp->bounds_may_cross || !lp->inverse.valid) { /* no basic solution may get computed */
         wdro_fill(lp->n + lp->m, 0, lp->z);
         wdro_fill(lp->n + lp->m, 0, lp->d);
         lp->inverse.duals_current = lp->inverse.primal_current = false;
     }
-    if (!crossed) {
-        status = solve_in_rounds(lp);
-    }
+    wdro_status status = lp->bounds_may_cross ? WDRO_INFEASIBLE : solve_in_rounds(lp);
     lp->solution.objective = wdro_dot(lp->n, lp->given_cost, lp->z);
-    if (status == WDRO_INFEASIBLE) {
-        lp->solution.ray = lp->work;
-    } else if (!isfinite(lp->solution.objective)) {
-        status = WDRO_NUMERICAL_TROUBLE;
-    }
-    lp->inverse.primal_current &= isfinite(lp->solution.objective) != 0;
+    return status;
+}
+
+wdro_status wdro_simplex_finish(Simplex *lp, wdro_status status) {
     if (lp->scaled) {
         solve_unscale(lp, status);
     }
+    if (status == WDRO_INFEASIBLE) {
+        lp->solution.ray = lp->work;
+    }
+    if (!isfinite(lp->solution.objective)) {
+        lp->inverse.primal_current = false;
+        return status == WDRO_INFEASIBLE ? status : WDRO_NUMERICAL_TROUBLE;
+    }
     return status;
+}
+
+wdro_status wdro_simplex_solve(Simplex *lp, const Stop *stop) {
+    return wdro_simplex_finish(lp, wdro_simplex_run(lp, stop));
 }
 
 const SimplexSolution *wdro_simplex_solution(const Simplex *lp) {

@@ -178,6 +178,15 @@ DualStep wdro_dual_ratio_test(Simplex *lp, double sign, double violation, double
 wdro_status wdro_dual_simplex(Simplex *lp);
 wdro_status wdro_primal_simplex(Simplex *lp);
 
+/* solve.c */
+
+/* The two halves of wdro_simplex_solve. Between them the solution is in scaled units, with a ray in
+ * lp->row or a Farkas vector in lp->work. */
+wdro_status wdro_simplex_run(Simplex *lp, const Stop *stop);
+wdro_status wdro_simplex_finish(Simplex *lp, wdro_status status);
+/* Sets those two to zero, as the solves with B expect. */
+void wdro_simplex_clear_vectors(Simplex *lp);
+
 /* degeneracy.c */
 bool wdro_simplex_must_stop(Simplex *lp);
 /* Whether a method that began at this iteration has gone on for so long that it may be chasing

@@ -132,25 +132,28 @@ START_TEST(false_claims_fail_their_checks) {
                         .upper = {HUGE_VAL, 1},
                         .row_lower = {2},
                         .row_upper = {HUGE_VAL}};
+    void *buffer = NULL;
+    Simplex *lp = small_lp_new_simplex((SimplexShape){1, 2, 2}, &buffer);
     problem = small_lp_problem(&program);
-    double sum[2], size[2];
+    wdro_simplex_load(lp, &problem, false);
+    wdro_simplex_solve(lp, NULL);
     const double best[] = {1, 1}, worse[] = {2, 1}, outside[] = {0, 1}, one = 1, two = 2;
-    LpAudit audit = {&problem, program.cost, sum, size};
-    LpResiduals exact = wdro_lp_residuals(&audit, best, &one);
+    LpResiduals exact = wdro_lp_residuals(lp, best, &one);
     ck_assert_double_eq(exact.primal + exact.dual + exact.gap, 0);
-    ck_assert_double_gt(wdro_lp_residuals(&audit, worse, &one).gap, 0.1);
-    ck_assert_double_gt(wdro_lp_residuals(&audit, outside, &one).primal, 0.1);
-    ck_assert_double_gt(wdro_lp_residuals(&audit, best, &two).dual, 0.1);
-    ck_assert_double_gt(wdro_lp_residuals(&audit, (double[]){NAN, 1}, &one).primal, 0.1);
+    ck_assert_double_gt(wdro_lp_residuals(lp, worse, &one).gap, 0.1);
+    ck_assert_double_gt(wdro_lp_residuals(lp, outside, &one).primal, 0.1);
+    ck_assert_double_gt(wdro_lp_residuals(lp, best, &two).dual, 0.1);
+    ck_assert_double_gt(wdro_lp_residuals(lp, (double[]){NAN, 1}, &one).primal, 0.1);
 
-    ck_assert(!wdro_lp_proves_infeasible(&audit, &one, 1e-8));
-    ck_assert(!wdro_lp_proves_unbounded(&audit, outside, 1e-8));
-    program.upper[0] = 0.5;
-    ck_assert(wdro_lp_proves_infeasible(&audit, &one, 1e-8));
-    program.upper[1] = HUGE_VAL;
-    ck_assert(wdro_lp_proves_unbounded(&audit, outside, 1e-8));
-    program.row_upper[0] = 3;
-    ck_assert(!wdro_lp_proves_unbounded(&audit, outside, 1e-8));
+    ck_assert(!wdro_lp_proves_infeasible(lp, &one));
+    ck_assert(!wdro_lp_proves_unbounded(lp, outside));
+    wdro_simplex_set_bounds(lp, 0, 0, 0.5);
+    ck_assert(wdro_lp_proves_infeasible(lp, &one));
+    wdro_simplex_set_bounds(lp, 1, 0, HUGE_VAL);
+    ck_assert(wdro_lp_proves_unbounded(lp, outside));
+    wdro_simplex_set_row_bounds(lp, 0, 2, 3);
+    ck_assert(!wdro_lp_proves_unbounded(lp, outside));
+    free(buffer);
 }
 END_TEST
 
