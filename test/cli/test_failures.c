@@ -101,8 +101,9 @@ START_TEST(uncertain_costs_with_uncertain_rows_solve_at_radius_0_only) {
 END_TEST
 
 START_TEST(a_support_is_never_ignored_in_silence) {
-    const Run *run = shell(2, "wdro solve data/newsvendor.wdro data/newsvendor.csv --radius 1");
-    assert_holds(run->err, "--norm 1");
+    put_file("m.wdro", "first x\nuncertain demand\nminimize demand x\nbounds\ndemand <= 90\n");
+    const Run *run = shell(2, "wdro solve " FILES " --radius 1 --method static");
+    assert_holds(run->err, "cannot honour a support");
     put_file("m.wdro", MODEL "bounds\ndemand <= 35\n");
     run = shell(2, "wdro solve " FILES " --radius 1 --norm 1");
     assert_holds(run->err, "s.csv:5:1: 'demand' (column 1) is 40");
