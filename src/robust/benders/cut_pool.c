@@ -289,8 +289,9 @@ void wdro_age_cuts(CutPool *pool, const double *row_duals) {
         bool binds = row_duals[pool->first_row + c] != 0;
         pool->cuts[c].age = binds ? 0 : pool->cuts[c].age + 1;
     }
+    bool archived = WDRO_WITH_INTEGERS && pool->archive && pool->archive->count > 0;
     /* Fewer would not be worth a new factorization. */
-    drop_old_cuts(pool, CUT_MAX_AGE, pool->count / 4 + 1);
+    drop_old_cuts(pool, archived ? CUT_MAX_AGE / 2 : CUT_MAX_AGE, pool->count / 4 + 1);
 }
 
 void wdro_explain_infeasibility(const CutPool *pool, Solution *solution) {
