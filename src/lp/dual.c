@@ -1,7 +1,7 @@
 /* The dual simplex method. It keeps the signs of the reduced costs right, and at each pivot sends
  * one basic variable that violates a bound to that bound. It can start anywhere, because a wrong
  * sign is put right by flipping the variable to its other bound or by shifting its cost. */
-#include "lp/state.h"
+#include "lp/pricing.h"
 
 #include <float.h>
 
@@ -63,15 +63,19 @@ static void dual_perturb(Simplex *lp) {
     }
 }
 
-/* Steepest edge: the position with the most violation per unit length of its row of the inverse. */
-static int dual_choose_leaving(const Simplex *lp) {
+/* The position with the most violation per unit length of its row of the inverse. */
+static int dual_choose_leaving(const Simplex *lp, Pricing *pricing) {
     int best = WDRO_NONE;
     double best_score = 0;
-    for (int i = 0, m = lp->m; (i = wdro_bitset_next(&lp->infeasible, i, m)) < m; i++) {
+    wdro_pricing_begin(lp, pricing);
+    for (int i = 0; (i = wdro_pricing_next(lp, pricing)) != WDRO_NONE;) {
         double violation = wdro_bound_violation(lp, lp->basic[i]);
         if (!(violation > lp->primal_tolerance)) {
             wdro_bitset_remove(&lp->infeasible, i);
-        } else if (violation * violation > best_score * lp->weight[lp->basic[i]]) {
+            continue;
+        }
+        pricing->wanted--;
+        if (violation * violation > best_score * lp->weight[lp->basic[i]]) {
             best = i;
             best_score = violation * violation / lp->weight[lp->basic[i]];
         }
@@ -191,6 +195,7 @@ static bool dual_store_farkas(Simplex *lp, int leaving, double sign, double slop
 
 wdro_status wdro_dual_simplex(Simplex *lp) {
     int postponed = 0, first_iteration = lp->solution.iterations;
+    Pricing pricing = {.count = lp->m};
     dual_restart(lp);
     while (!wdro_simplex_may_cycle(lp, first_iteration)) {
         if (!lp->inverse.valid) {
@@ -199,7 +204,7 @@ wdro_status wdro_dual_simplex(Simplex *lp) {
             }
             dual_restart(lp);
         }
-        int position = dual_choose_leaving(lp);
+        int position = dual_choose_leaving(lp, &pricing);
         if (position == WDRO_NONE) {
             return WDRO_OPTIMAL;
         }

@@ -1,6 +1,6 @@
 /* The primal simplex method. It keeps all the variables within their bounds, and at each pivot
  * moves one whose reduced cost has the wrong sign. A bound that rounding has broken is shifted. */
-#include "lp/state.h"
+#include "lp/pricing.h"
 
 /* Weights this large no longer resemble edge lengths. */
 #define PRIMAL_DEVEX_RESET 1e8
@@ -38,17 +38,19 @@ static void primal_widen_bounds(Simplex *lp, double distance) {
 }
 
 /* Devex: the steepest descent per estimated length of the edge. */
-static int primal_choose_entering(const Simplex *lp) {
+static int primal_choose_entering(const Simplex *lp, Pricing *pricing) {
     int best = WDRO_NONE;
     double best_score = 0;
-    for (int v = 0, end = lp->n + lp->m; (v = wdro_bitset_next(&lp->infeasible, v, end)) < end;
-         v++) {
-        double square = lp->d[v] * lp->d[v];
+    wdro_pricing_begin(lp, pricing);
+    for (int v = 0; (v = wdro_pricing_next(lp, pricing)) != WDRO_NONE;) {
         if (!wdro_is_dual_infeasible(lp, v)) {
             wdro_bitset_remove(&lp->infeasible, v);
-        } else if (square > best_score * lp->weight[v]) {
+            continue;
+        }
+        pricing->wanted--;
+        if (lp->d[v] * lp->d[v] > best_score * lp->weight[v]) {
             best = v;
-            best_score = square / lp->weight[v];
+            best_score = lp->d[v] * lp->d[v] / lp->weight[v];
         }
     }
     return best;
@@ -158,6 +160,7 @@ static bool primal_store_ray(Simplex *lp, int entering, double sign, double zero
 
 wdro_status wdro_primal_simplex(Simplex *lp) {
     int postponed = 0, first_iteration = lp->solution.iterations;
+    Pricing pricing = {.count = lp->n + lp->m};
     primal_reset_weights(lp);
     wdro_bitset_fill(&lp->infeasible, lp->n + lp->m);
     while (!wdro_simplex_may_cycle(lp, first_iteration)) {
@@ -168,7 +171,7 @@ wdro_status wdro_primal_simplex(Simplex *lp) {
             primal_widen_bounds(lp, -lp->primal_tolerance);
             wdro_bitset_fill(&lp->infeasible, lp->n + lp->m);
         }
-        int entering = primal_choose_entering(lp);
+        int entering = primal_choose_entering(lp, &pricing);
         if (entering == WDRO_NONE) {
             return WDRO_OPTIMAL;
         }
