@@ -1,6 +1,6 @@
-/* The field's file formats: MPS for linear programs, CBF for cone programs, and SMPS for two-stage
- * stochastic programs. Encodings, limits, messages and streams are as in wdro_io.h; in particular,
- * a reader that fails leaves its result empty.
+/* The field's file formats: MPS and LP for linear programs, CBF for cone programs, and SMPS for
+ * two-stage stochastic programs. Encodings, limits, messages and streams are as in wdro_io.h; in
+ * particular, a reader that fails leaves its result empty.
  *
  * Integer variables are refused by name unless `relax` is true, which makes them continuous. */
 #ifndef WDRO_FORMATS_H
@@ -13,7 +13,7 @@
 extern "C" {
 #endif
 
-/* ---- MPS ---- */
+/* ---- MPS and LP ---- */
 
 /* A linear program with its names. It owns every array, the problem's too. */
 typedef struct {
@@ -23,7 +23,7 @@ typedef struct {
     int relaxed;         /* how many integer or semicontinuous columns were made continuous */
 } wdro_mps;
 
-/* Reads the free or the fixed layout, whichever the file has. */
+/* Reads the free layout, the fixed one, or the LP format of CPLEX, whichever the file has. */
 WDRO_API wdro_error wdro_read_mps(const wdro_source *source, bool relax, wdro_mps *mps,
                                   wdro_messages *messages);
 WDRO_API void wdro_mps_free(wdro_mps *mps);

@@ -103,6 +103,9 @@ typedef struct {
     wdro_error (*load_table)(void *context, const char *path, wdro_source *source,
                              wdro_messages *messages);
     void *context;
+    /* For an LP or MPS file: its first-stage variables, and those that stand for parameters. Each
+     * is a list of names between commas, in which '*' matches any text. */
+    const char *first, *uncertain;
     int max_terms; /* lowers WDRO_MAX_TERMS, and every other count with it; 0: no change */
     uint64_t reserved[6];
 } wdro_model_options;
@@ -149,6 +152,8 @@ typedef struct {
     bool ignore_support; /* accept values beyond their parameter's bounds, with a warning */
     int mapping_count;
     const char *const *mappings; /* [mapping_count] "NAME=HEADER", or "NAME=3" for column 3 */
+    int missing_count;
+    const char *const *missing; /* [missing_count] more words or numbers that mean "no value" */
     uint64_t reserved[6];
 } wdro_csv_options;
 

@@ -207,7 +207,8 @@ int parse_options(int count, char **arguments, Options *options) {
     if (!options->command) {
         return fail_usage(NULL, "a command is needed, as in: wdro solve MODEL SAMPLES --radius R");
     }
-    options->smps = options->smps || options->command->bit == COMMAND_CONVERT;
+    options->smps =
+        options->smps || (options->command->bit == COMMAND_CONVERT && options->file_count != 1);
     options->radius_is_auto = options->radius_is_auto || options->command->bit == COMMAND_TUNE;
     code = check_options_apply(&rest, options);
     code = code != 0 ? code : check_files(options);

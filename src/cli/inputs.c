@@ -64,6 +64,8 @@ static int read_model(const Options *options, const Constants *constants, wdro_m
     wdro_model_options chosen = {.relax = options->relax ? WDRO_RELAX_ALL : WDRO_RELAX_NONE,
                                  .constant_count = constants->count,
                                  .constants = constants->items,
+                                 .first = options->first,
+                                 .uncertain = options->uncertain,
                                  .load_table = load_table,
                                  .context = (void *)options};
     chosen.relax = options->relax_second_stage ? WDRO_RELAX_SECOND_STAGE : chosen.relax;

@@ -190,8 +190,24 @@ static const char *read_constant(const Option *option, const char *value, Option
                : "NAME=VALUE, such as fee=0.01";
 }
 
+static const char *read_missing(const Option *option, const char *value, Options *options) {
+    const char **missing = member_of(option, options);
+    if (options->csv.missing_count == MOST_REPEATS) {
+        return "at most 1024 spellings";
+    }
+    options->csv.missing = missing;
+    missing[options->csv.missing_count++] = value;
+    return NULL;
+}
+
+static const char *read_patterns(const Option *option, const char *value, Options *options) {
+    *(const char **)member_of(option, options) = value;
+    return value[strspn(value, ", ")] == '\0' ? "names between commas, such as 'x*,y'" : NULL;
+}
+
 bool may_repeat(const Option *option) {
-    return option->read == read_mapping || option->read == read_constant;
+    return option->read == read_mapping || option->read == read_constant ||
+           option->read == read_missing;
 }
 
 enum {
@@ -236,10 +252,16 @@ const Option option_table[MOST_OPTIONS] = {
      "the seed for shuffling folds and for --draw"},
     {"--const", "NAME=VALUE", ROBUST | COMMAND_CONVERT, NEEDS_MODEL, read_constant, AT(constants),
      "replace a constant of the model"},
+    {"--first", "PATTERNS", ROBUST | COMMAND_CONVERT, NEEDS_MODEL, read_patterns, AT(first),
+     "the first-stage variables of an LP or MPS model: 'x*,y'"},
+    {"--uncertain", "PATTERNS", ROBUST | COMMAND_CONVERT, NEEDS_MODEL, read_patterns, AT(uncertain),
+     "its variables that stand for the parameters"},
     {"--column", "NAME=HEADER", ROBUST, NEEDS_CSV, read_mapping, AT(mappings),
      "read a parameter from this column (header or number)"},
     {"--skip-missing", NULL, ROBUST, NEEDS_CSV, read_flag, AT(csv.skip_missing),
      "drop rows that lack a value"},
+    {"--missing", "TEXT", ROBUST, NEEDS_CSV, read_missing, AT(missing),
+     "a word or a number, such as -999, that means no value"},
     {"--no-weights", NULL, ROBUST, NEEDS_CSV, read_flag, AT(csv.ignore_weights),
      "ignore a column headed 'weight'"},
     {"--header-line", "N", ROBUST, NEEDS_CSV, read_count, AT(csv.header_line),

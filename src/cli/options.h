@@ -37,6 +37,8 @@ typedef struct {
     const char *mappings[MOST_REPEATS];  /* behind csv.mappings */
     const char *constants[MOST_REPEATS]; /* NAME=VALUE */
     int constant_count;
+    const char *missing[MOST_REPEATS]; /* behind csv.missing */
+    const char *first, *uncertain;     /* patterns */
 
     bool smps, relax, relax_second_stage;
     int draw;        /* 0: every scenario */

@@ -1,4 +1,4 @@
-/* wdro convert: an SMPS problem as a model file NAME.wdro and a samples file NAME.csv. */
+/* wdro convert: any model as a flat model file NAME.wdro, and the samples of SMPS as NAME.csv. */
 #include "cli/commands/commands.h"
 #include "cli/console.h"
 #include "cli/inputs.h"
@@ -31,7 +31,7 @@ static int check_paths(const Options *options, const Paths *paths) {
     each.output = paths->model;
     int code = check_result_files(&each);
     each.output = paths->samples;
-    return code != 0 ? code : check_result_files(&each);
+    return code != 0 || !options->smps ? code : check_result_files(&each);
 }
 
 /* The two belong together, so both are written out before either replaces an older file. */
@@ -59,27 +59,38 @@ static int write_pair(const Paths *paths, const wdro_model *model, const wdro_sa
     return report_error(error, &messages);
 }
 
+static wdro_error write_model(FILE *file, const void *model) {
+    return wdro_write_model(file, model, NULL);
+}
+
+/* Without samples, `samples` is 0. */
 static void print_json(const Paths *paths, const wdro_problem *problem, int samples, int renamed) {
     Json json = {.file = stdout};
     wdro_json_open(&json, NULL, '{');
     wdro_json_string(&json, "model_file", paths->model);
-    wdro_json_string(&json, "samples_file", paths->samples);
     wdro_json_number(&json, "first", problem->first);
     wdro_json_number(&json, "second", problem->second);
     wdro_json_number(&json, "rows", problem->rows);
     wdro_json_number(&json, "parameters", problem->parameters);
-    wdro_json_number(&json, "samples", samples);
+    if (samples > 0) {
+        wdro_json_string(&json, "samples_file", paths->samples);
+        wdro_json_number(&json, "samples", samples);
+    }
     wdro_json_number(&json, "renamed", renamed);
     wdro_json_close(&json, '}');
 }
 
 static void print_text(const Paths *paths, const wdro_problem *problem, int samples) {
     print_field("model file", "%s", paths->model);
-    print_field("samples file", "%s", paths->samples);
+    if (samples > 0) {
+        print_field("samples file", "%s", paths->samples);
+    }
     print_field("variables", "%d first-stage, %d second-stage", problem->first, problem->second);
     print_field("rows", "%d", problem->rows);
     print_field("parameters", "%d", problem->parameters);
-    print_field("samples", "%d", samples);
+    if (samples > 0) {
+        print_field("samples", "%d", samples);
+    }
 }
 
 static int convert(const Options *options, const Paths *paths, wdro_model *model,
@@ -88,7 +99,8 @@ static int convert(const Options *options, const Paths *paths, wdro_model *model
     if (wdro_model_legalize_names(model, &renamed) != WDRO_OK) {
         return fail_memory();
     }
-    int code = write_pair(paths, model, samples);
+    int code = options->smps ? write_pair(paths, model, samples)
+                             : write_file(paths->model, write_model, model);
     if (code != 0) {
         return code;
     }
@@ -106,14 +118,16 @@ static int convert(const Options *options, const Paths *paths, wdro_model *model
 int run_convert(const Options *options) {
     Paths paths;
     if (!options->output || !choose_paths(options->output, &paths)) {
-        return fail_usage(options->command,
-                          "convert needs --output NAME, to write NAME.wdro and NAME.csv");
+        return fail_usage(
+            options->command,
+            "convert needs --output NAME, to write NAME.wdro and, from SMPS, NAME.csv");
     }
     wdro_model model = {0};
     wdro_table table = {0};
     int code = check_paths(options, &paths);
     if (code == 0) {
-        code = load_model_and_samples(options, &model, &table);
+        code = options->smps ? load_model_and_samples(options, &model, &table)
+                             : load_model(options, &model);
     }
     if (code == 0) {
         code = convert(options, &paths, &model, &table.samples);

@@ -1,4 +1,4 @@
-/* wdro lp: the linear program of an MPS file, by either engine. */
+/* wdro lp: the linear program of an MPS or LP file, by either engine. */
 #include "cli/commands/commands.h"
 #include "cli/commands/lp_as_cone.h"
 #include "cli/console.h"

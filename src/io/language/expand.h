@@ -2,8 +2,8 @@
 #ifndef WDRO_IO_LANGUAGE_EXPAND_H
 #define WDRO_IO_LANGUAGE_EXPAND_H
 
-#include "io/language/monomials.h"
 #include "io/language/parser.h"
+#include "io/model/monomials.h"
 
 typedef struct {
     Parser parser;

@@ -5,14 +5,15 @@
 
 static bool check_complete(ModelBuilder *builder) {
     Text *text = builder->text;
+    wdro_position end = {text->cursor.number, text->cursor.number > 0};
     const int *counts = builder->symbol_counts;
     if (counts[SYMBOL_FIRST] + counts[SYMBOL_SECOND] == 0) {
-        return wdro_text_fail(text, NULL,
-                              "the model has no variables; declare them with 'first' or 'second'");
+        return wdro_text_fail_at(
+            text, end, "the model has no variables; declare them with 'first' or 'second'");
     }
     if (counts[SYMBOL_PARAMETER] == 0) {
-        return wdro_text_fail(text, NULL,
-                              "the model has no parameters; declare them with 'uncertain'");
+        return wdro_text_fail_at(text, end,
+                                 "the model has no parameters; declare them with 'uncertain'");
     }
     wdro_position last = WDRO_NOWHERE;
     for (int i = 0; i < builder->symbols.count; i++) {

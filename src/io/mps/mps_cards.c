@@ -1,11 +1,10 @@
 /* The lines of an MPS or SMPS file as cards, in whichever layout makes sense of the file. */
 #include "io/mps/mps_cards.h"
 
+#include "io/program/program.h"
 #include "io/text/number.h"
 
 #include <stdlib.h>
-
-#define INFINITE_BOUND 1e20
 
 /* ---- Fields ---- */
 
@@ -24,6 +23,11 @@ static bool parse_real(Span field, double *value) {
     return wdro_scan_number((Span){copy, copy + size}, '.', value) == copy + size;
 }
 
+bool wdro_card_is_number(const Cards *cards, int field) {
+    double value = 0;
+    return field < cards->count && parse_real(cards->fields[field], &value);
+}
+
 bool wdro_card_number(Cards *cards, int field, double *value) {
     Span word = cards->fields[field];
     return (parse_real(word, value) && isfinite(*value)) ||
@@ -38,7 +42,7 @@ bool wdro_card_bound(Cards *cards, int field, double *value) {
         *value = *word.start == '-' ? -WDRO_INFINITY : WDRO_INFINITY;
         return true;
     }
-    if (parse_real(word, value) && fabs(*value) >= INFINITE_BOUND) {
+    if (parse_real(word, value) && fabs(*value) >= WDRO_INFINITE_BOUND) {
         *value = copysign(WDRO_INFINITY, *value);
         return true;
     }
@@ -60,20 +64,22 @@ int wdro_card_find(Cards *cards, int field, const Names *names, const char *kind
 }
 
 int wdro_card_add(Cards *cards, int field, Names *names, const char *kind) {
-    Span name = cards->fields[field];
-    if (wdro_span_size(name) > WDRO_MAX_NAME_BYTES) {
-        wdro_text_fail(&cards->text, name.start, "this %s's name is over the limit of %d bytes",
-                       kind, WDRO_MAX_NAME_BYTES);
-        return WDRO_NONE;
+    return wdro_add_name(&cards->text, names, cards->fields[field], kind);
+}
+
+void wdro_card_join(Cards *cards, int first, int last) {
+    cards->fields[first].end = cards->fields[last].end;
+    memmove(cards->fields + first + 1, cards->fields + last + 1,
+            (size_t)(cards->count - last - 1) * sizeof *cards->fields);
+    cards->count -= last - first;
+}
+
+void wdro_card_drop_remark(Cards *cards, int first, const Names *names) {
+    for (int f = cards->count - 1; f >= first; f--) {
+        if (*cards->fields[f].start == '$' && !wdro_names_has(names, cards->fields[f])) {
+            cards->count = f;
+        }
     }
-    int number = wdro_names_add(names, name);
-    if (number >= WDRO_MAX_DIMENSION) {
-        wdro_text_fail(&cards->text, name.start, "this %s is over the limit of %d", kind,
-                       WDRO_MAX_DIMENSION);
-        return WDRO_NONE;
-    }
-    wdro_text_allocated(&cards->text, number != WDRO_NONE);
-    return number;
 }
 
 bool wdro_card_in(const Cards *cards, const char *keywords) {
@@ -101,9 +107,10 @@ static void split_free(Cards *cards, Span line) {
 }
 
 /* A field may run on to the next one's column. A dollar sign at the start of field 3 or 5 starts a
- * comment, and what follows column 72 is the card's serial number. */
+ * comment, and what follows the last field, which ends in column 61, is a remark or a serial
+ * number. */
 static void split_fixed(Cards *cards, Span line) {
-    static const int last_columns[] = {4, 14, 24, 39, 49, 72};
+    static const int last_columns[] = {4, 14, 24, 39, 49, 61};
     const char *at = line.start;
     cards->count = 0;
     for (int f = 0, column = 0; f < 6; f++) {
@@ -118,8 +125,10 @@ static void split_fixed(Cards *cards, Span line) {
         if ((f == 2 || f == 4) && *field.start == '$') {
             return;
         }
-        if (f == 5 && field.end == at) { /* a number is never cut short */
-            field.end = line.end;
+        if (f == 5) { /* a number is never cut short */
+            Span rest = {field.start, line.end};
+            Span word = wdro_span_word(&rest);
+            field.end = word.end > field.end ? word.end : field.end;
         }
         cards->fields[cards->count++] = wdro_span_trim(field);
     }
@@ -132,9 +141,8 @@ static bool opens_section(const Cards *cards, bool indented) {
     if (indented && cards->count > 1 && !wdro_span_empty(cards->section)) {
         return false;
     }
-    double value = 0;
-    bool numeric = cards->count > 2 && !wdro_span_empty(cards->section) &&
-                   !wdro_span_is(word, "CSECTION") && parse_real(cards->fields[2], &value);
+    bool numeric = !wdro_span_empty(cards->section) && !wdro_span_is(word, "CSECTION") &&
+                   wdro_card_is_number(cards, 2);
     return !numeric && (wdro_span_is(word, "ENDATA") || wdro_span_among(word, cards->keywords));
 }
 
@@ -148,8 +156,7 @@ static bool next_card(Cards *cards) {
         Span word = cards->fields[0];
         bool indented = word.start != line.start;
         if (wdro_span_is(word, "*SENSE:Maximize")) { /* all that PuLP says of a maximum */
-            WDRO_TEXT_WARN(&cards->text, word.start,
-                           "this comment has no effect; to maximize, replace it by OBJSENSE MAX");
+            cards->maximize_comment = wdro_text_position(&cards->text, word.start);
         }
         if (*word.start == '*' && (!indented || wdro_span_size(word) == 1)) {
             continue;

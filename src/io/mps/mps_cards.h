@@ -19,6 +19,7 @@ typedef struct {
     bool header;  /* the card is the one that opens it */
     int count;    /* at least 1; no card needs as many as MAX_CARD_FIELDS */
     Span fields[MAX_CARD_FIELDS];
+    wdro_position maximize_comment; /* where "*SENSE:Maximize" was met */
 } Cards;
 
 /* What reads one kind of file into `state`. */
@@ -37,9 +38,17 @@ wdro_error wdro_read_cards(const wdro_source *source, const CardReader *reader, 
 /* Whether the current section is one of these. */
 bool wdro_card_in(const Cards *cards, const char *keywords);
 
+/* From the field `first` on, one that starts with '$' begins a remark, unless it is among `names`.
+ */
+void wdro_card_drop_remark(Cards *cards, int first, const Names *names);
+
+/* Makes one field, with its blanks, of the fields from `first` to `last`. */
+void wdro_card_join(Cards *cards, int first, int last);
+
 /* Fails unless `fits`, showing the form that the card should have. */
 bool wdro_card_has_form(Cards *cards, bool fits, const char *form);
 
+bool wdro_card_is_number(const Cards *cards, int field);
 /* A finite number, whose exponent may be Fortran's D. */
 bool wdro_card_number(Cards *cards, int field, double *value);
 /* The same, or infinite: "inf", "infinity", or 1e20 or more in size. */

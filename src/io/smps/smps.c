@@ -6,10 +6,12 @@
  *     a bound on y                a new row on y - xi */
 #include "io/smps/smps.h"
 
+#include "io/import/program_read.h"
+
 #include <stdlib.h>
 
 typedef struct {
-    Deck core;
+    Program core;
     Periods periods;
     Stoch stoch;
     wdro_model *model;
@@ -132,12 +134,12 @@ static wdro_error check_discrete_columns(Builder *builder, const wdro_smps_optio
                                          const char *file) {
     wdro_error error = WDRO_OK;
     for (int j = 0; error == WDRO_OK && j < builder->core.columns.count; j++) {
-        const DeckColumn *column = &builder->core.columns.items[j];
+        const ProgramColumn *column = &builder->core.columns.items[j];
         bool first = builder->periods.columns[j] == 1;
         bool kept = first && options->keep_integers && !column->semicontinuous;
         builder->has_integers |= kept && column->integer;
         if (!kept && (first || !options->relax_second_stage)) {
-            error = wdro_deck_refuse_discrete(
+            error = wdro_program_refuse_discrete(
                 &builder->core, j, file,
                 first ? "cannot be solved as such; --relax solves the continuous relaxation"
                       : "the second stage must be continuous; --relax-second-stage relaxes that "
@@ -186,7 +188,7 @@ static bool allocate_model(Builder *builder) {
 
 /* Makes way for the entry's term, or puts its only value in the core. */
 static void take_out_of_core(Builder *builder, const RandomEntry *entry) {
-    Deck *core = &builder->core;
+    Program *core = &builder->core;
     Place place = entry->place;
     double value = 0;
     bool stays = entry->parameter == WDRO_NONE;
@@ -199,7 +201,7 @@ static void take_out_of_core(Builder *builder, const RandomEntry *entry) {
     } else if (place.kind == PLACE_RHS) {
         core->rows.items[place.row].rhs = stays ? value : 0;
     } else {
-        DeckColumn *column = &core->columns.items[place.column];
+        ProgramColumn *column = &core->columns.items[place.column];
         if (place.kind != PLACE_UPPER) {
             column->lower = stays ? value : -WDRO_INFINITY;
         }
@@ -238,8 +240,8 @@ static bool add_rows(Builder *builder) {
         builder->rows[r] = WDRO_OBJECTIVE;
         if (is_constraint(builder, r)) {
             int row = builder->rows[r] = builder->model->problem.rows++;
-            wdro_deck_row_bounds(builder->core.rows.items[r], &builder->row_lower[row],
-                                 &builder->row_upper[row]);
+            wdro_program_row_bounds(builder->core.rows.items[r], &builder->row_lower[row],
+                                    &builder->row_upper[row]);
             if (!copy_name(&builder->model->row_names[row], row_name(builder, r))) {
                 return false;
             }
@@ -257,7 +259,7 @@ static void add_term(Builder *builder, wdro_term term, wdro_position position) {
 }
 
 static void add_core_terms(Builder *builder) {
-    const Deck *core = &builder->core;
+    const Program *core = &builder->core;
     for (int k = 0; k < core->entries.count; k++) {
         wdro_entry entry = core->entries.items[k];
         wdro_term term = {builder->rows[entry.row], builder->variables[entry.column], WDRO_NONE,
@@ -341,7 +343,10 @@ wdro_error wdro_read_smps(const wdro_source *core, const wdro_source *time,
     Builder builder = {.model = model, .messages = messages};
     *model = (wdro_model){0};
     *table = (wdro_table){0};
-    wdro_error error = wdro_read_deck(core, &builder.core, messages);
+    wdro_error error = wdro_read_program(core, &builder.core, messages);
+    if (error == WDRO_OK) {
+        error = wdro_program_check_linear(&builder.core, core->name, messages);
+    }
     if (error == WDRO_OK) {
         error = wdro_read_periods(time, &builder.core, &builder.periods, messages);
     }
@@ -374,6 +379,6 @@ wdro_error wdro_read_smps(const wdro_source *core, const wdro_source *time,
     free(builder.variables);
     wdro_stoch_free(&builder.stoch);
     wdro_periods_free(&builder.periods);
-    wdro_deck_free(&builder.core);
+    wdro_program_free(&builder.core);
     return error;
 }

@@ -3,7 +3,8 @@
 #ifndef WDRO_IO_SMPS_SMPS_H
 #define WDRO_IO_SMPS_SMPS_H
 
-#include "io/mps/mps_deck.h"
+#include "io/mps/mps_cards.h"
+#include "io/program/program.h"
 #include "wdro_formats.h"
 
 /* ---- The time file ---- */
@@ -14,9 +15,12 @@ typedef struct {
 } Periods;
 
 /* Call wdro_periods_free whether or not it succeeds. */
-wdro_error wdro_read_periods(const wdro_source *source, const Deck *core, Periods *periods,
+wdro_error wdro_read_periods(const wdro_source *source, const Program *core, Periods *periods,
                              wdro_messages *messages);
 void wdro_periods_free(Periods *periods);
+
+/* If a period's name with blanks starts at this field, makes it one field. */
+void wdro_join_period_name(Cards *cards, const Periods *periods, int field);
 
 /* ---- The stoch file ---- */
 
@@ -31,8 +35,8 @@ typedef struct {
 /* Reads "column row", "vector row" or "type vector column" from a card of three fields or more.
  * Returns how many fields that took, or 0 on failure. If the core's right-hand side has no name,
  * *rhs_name, which starts as {0}, keeps the one that the file gives it. */
-int wdro_read_place(Cards *cards, const Deck *core, Span *rhs_name, Place *place);
-double wdro_place_value(const Deck *core, Place place);
+int wdro_read_place(Cards *cards, const Program *core, Span *rhs_name, Place *place);
+double wdro_place_value(const Program *core, Place place);
 
 typedef struct {
     Place place;
@@ -77,7 +81,7 @@ typedef struct {
 } Stoch;
 
 /* Call wdro_stoch_free whether or not it succeeds. */
-wdro_error wdro_read_stoch(const wdro_source *source, const Deck *core, const Periods *periods,
+wdro_error wdro_read_stoch(const wdro_source *source, const Program *core, const Periods *periods,
                            Stoch *stoch, wdro_messages *messages);
 void wdro_stoch_free(Stoch *stoch);
 

@@ -6,7 +6,7 @@
 #define OTHER_STOCH_SECTIONS "NODES DISTRIB SIMPLE ROBUST PLINQUAD CHANCE ICC"
 
 typedef struct {
-    const Deck *core;
+    const Program *core;
     const Periods *periods;
     Stoch *stoch;
     Names places;        /* keys of the random entries, in their order */
@@ -174,6 +174,7 @@ static bool read_independent(Cards *cards, StochReader *reader) {
         return false;
     }
     int field = wdro_read_place(cards, reader->core, &reader->rhs_name, &place);
+    wdro_join_period_name(cards, reader->periods, field + 1);
     int rest = cards->count - field;
     if (field == 0 || !wdro_card_has_form(cards, rest == 2 || rest == 3, form)) {
         return false;
@@ -192,6 +193,7 @@ static bool read_independent(Cards *cards, StochReader *reader) {
 
 /* A block's later realizations list only what differs from its first. */
 static bool read_block(Cards *cards, StochReader *reader) {
+    wdro_join_period_name(cards, reader->periods, 2);
     if (!wdro_card_has_form(cards, cards->count == 3 || cards->count == 4,
                             "BL block [period] probability")) {
         return false;
@@ -202,10 +204,13 @@ static bool read_block(Cards *cards, StochReader *reader) {
                                   block->outcomes.count > 0 ? 0 : WDRO_NONE);
 }
 
-/* A scenario's probability is that of its whole path. */
+/* A scenario's probability is that of its whole path. Some files add a bound on its cost, which is
+ * a hint to their solver. */
 static bool read_scenario(Cards *cards, StochReader *reader) {
     Names *scenarios = &reader->scenarios;
     int known = scenarios->list.count;
+    wdro_join_period_name(cards, reader->periods, 4);
+    cards->count -= cards->count == 6 && wdro_card_is_number(cards, 5);
     if (!wdro_card_has_form(cards, cards->count == 4 || cards->count == 5,
                             "SC scenario parent probability [period]") ||
         !enter_distribution(cards, reader, 'S', wdro_span(""))) {
@@ -279,6 +284,7 @@ static bool read_stoch_card(Cards *cards, void *state) {
     if (cards->header) {
         return read_stoch_header(cards, reader);
     }
+    wdro_card_drop_remark(cards, 3, &reader->core->row_names);
     if (wdro_card_in(cards, "INDEP")) {
         return read_independent(cards, reader);
     }
@@ -319,7 +325,7 @@ static void reset_stoch(void *state) {
         (StochReader){.core = reader->core, .periods = reader->periods, .stoch = reader->stoch};
 }
 
-wdro_error wdro_read_stoch(const wdro_source *source, const Deck *core, const Periods *periods,
+wdro_error wdro_read_stoch(const wdro_source *source, const Program *core, const Periods *periods,
                            Stoch *stoch, wdro_messages *messages) {
     CardReader sections = {"STOCH NAME INDEP BLOCKS SCENARIOS " OTHER_STOCH_SECTIONS,
                            read_stoch_card, finish_stoch, reset_stoch};

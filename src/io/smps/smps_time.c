@@ -7,13 +7,13 @@
 #include <stdlib.h>
 
 typedef struct {
-    const Deck *core;
+    const Program *core;
     Periods *periods;
     int first_column; /* of the first period, in the implicit form */
 } TimeReader;
 
 static bool assign_from(Cards *cards, TimeReader *reader, int period) {
-    const Deck *core = reader->core;
+    const Program *core = reader->core;
     int column = wdro_card_find(cards, 0, &core->column_names, "column of the core");
     int row = wdro_card_find(cards, 1, &core->row_names, "row of the core");
     if (column == WDRO_NONE || row == WDRO_NONE) {
@@ -39,6 +39,14 @@ static bool assign_from(Cards *cards, TimeReader *reader, int period) {
 
 static bool read_period(Cards *cards, TimeReader *reader) {
     Names *names = &reader->periods->names;
+    const Program *core = reader->core;
+    wdro_card_drop_remark(cards, 3, names);
+    /* A period's name may hold blanks. So may others in the fixed layout, which is tried next. */
+    bool implicit = cards->count >= 3 && wdro_names_has(&core->column_names, cards->fields[0]) &&
+                    wdro_names_has(&core->row_names, cards->fields[1]);
+    if (implicit || (cards->count == 2 && !wdro_names_has(&core->column_names, cards->fields[0]))) {
+        wdro_card_join(cards, implicit ? 2 : 0, cards->count - 1);
+    }
     int field = cards->count - 1;
     int known = names->list.count;
     if (!wdro_card_has_form(cards, cards->count == 1 || cards->count == 3, "[column row] period")) {
@@ -59,9 +67,20 @@ static bool read_period(Cards *cards, TimeReader *reader) {
     return cards->count == 1 || assign_from(cards, reader, period + 1);
 }
 
+void wdro_join_period_name(Cards *cards, const Periods *periods, int field) {
+    for (int last = cards->count - 1; last > field; last--) {
+        if (wdro_names_has(&periods->names,
+                           (Span){cards->fields[field].start, cards->fields[last].end})) {
+            wdro_card_join(cards, field, last);
+            return;
+        }
+    }
+}
+
 static bool read_member(Cards *cards, const TimeReader *reader) {
-    const Deck *core = reader->core;
+    const Program *core = reader->core;
     bool is_row = wdro_card_in(cards, "ROWS");
+    wdro_join_period_name(cards, reader->periods, 1);
     if (!wdro_card_has_form(cards, cards->count == 2, is_row ? "row period" : "column period")) {
         return false;
     }
@@ -88,7 +107,7 @@ static bool read_time_card(Cards *cards, void *state) {
 
 static bool finish_time(Cards *cards, void *state) {
     const TimeReader *reader = state;
-    const Deck *core = reader->core;
+    const Program *core = reader->core;
     if (reader->periods->names.list.count < 2) {
         return wdro_text_fail(&cards->text, NULL, "a time file must declare two PERIODS");
     }
@@ -116,7 +135,7 @@ static void reset_time(void *state) {
     reader->first_column = 0;
 }
 
-wdro_error wdro_read_periods(const wdro_source *source, const Deck *core, Periods *periods,
+wdro_error wdro_read_periods(const wdro_source *source, const Program *core, Periods *periods,
                              wdro_messages *messages) {
     CardReader sections = {"TIME NAME PERIODS ROWS COLUMNS", read_time_card, finish_time,
                            reset_time};

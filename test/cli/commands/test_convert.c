@@ -3,6 +3,8 @@
 #include "support/test.h"
 #include "wdro_formats.h"
 
+#include <string.h>
+
 #define BAKERY "data/bakery.cor data/bakery.tim data/bakery.sto"
 
 /* A range, every kind of bound and of random entry, and names that a model file cannot hold. */
@@ -122,8 +124,40 @@ START_TEST(a_failure_leaves_the_older_pair) {
 }
 END_TEST
 
+/* The worst case raises the mean demand of 20 by the radius, and each unit short costs 5. */
+START_TEST(an_lp_file_solves_as_its_model_file_does) {
+    put_file("p.lp", "min\n 6 buy + 5 short(1)\nst\n buy + short(1) - d(1) >= 0\nend\n");
+    put_file("s.csv", "d(1)\n10\n-999\n30\n");
+    assert_holds(shell(2, "wdro solve p.lp s.csv -r 0")->err, "--first");
+    shell(0, "wdro convert p.lp --first buy --uncertain 'd*' --output q");
+    const Run *run =
+        shell(0, "wdro solve %s s.csv -r 2 --norm 1 --missing -999 --skip-missing --json",
+              _i ? "q.wdro" : "p.lp --first buy --uncertain d");
+    assert_close(json_number(run->out, "objective"), 110, 1e-6);
+}
+END_TEST
+
+START_TEST(tables_are_found_beside_the_model_and_never_replaced) {
+    shell(0, "mkdir plan; printf 'shop,price\\na,3\\nb,4\\n' > plan/t.csv");
+    put_file("plan/m.wdro", "set S from \"t.csv\"\nconst price[S] from \"t.csv\"\nconst fee = 1\n"
+                            "first x[S]\nuncertain d[S]\nmaximize\n"
+                            "sum(price[s] min(x[s], d[s]) - fee abs(x[s] - 1) for s in S)\n");
+    put_file("s.csv", "d_a,d_b\n5,6\n");
+    const Run *run =
+        shell(0, "wdro solve plan/m.wdro s.csv -r 0 --const fee=2 --json --save-decision x.csv");
+    assert_close(json_number(run->out, "objective"), 39 - 18, 1e-6);
+    ck_assert_ptr_null(strchr(run->out, '#'));
+    run = shell(0, "wdro evaluate plan/m.wdro s.csv --decision x.csv --json");
+    assert_close(json_number(run->out, "objective"), 39 - 9, 1e-6);
+    assert_holds(shell(2, "wdro solve plan/m.wdro s.csv -r 0 --save-decision plan/t.csv")->err,
+                 "is an input");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_scratch_folder(tests);
+    tcase_add_loop_test(tests, an_lp_file_solves_as_its_model_file_does, 0, 2);
+    tcase_add_test(tests, tables_are_found_beside_the_model_and_never_replaced);
     tcase_add_loop_test(tests, the_files_read_back_as_the_same_problem, 0, 2);
     tcase_add_loop_test(tests, the_files_solve_to_the_same_optimum, 0, 2);
     tcase_add_loop_test(tests, the_output_must_name_a_pair_of_files, 0, 5);

@@ -122,6 +122,15 @@ static const struct {
               {"LI B x 2", 2, INF, 1, 0},
               {"UI B x 9", 0, 9, 1, 0},
               {"SC B x 9\n LO B x 2", 0, 9, 1, 0},
+              {"FX B x 0\n BV B x", 0, 0, 1, 0},
+              {"BV B x\n UP B x 0", 0, 0, 1, 0},
+              {"FR B x\n BV B x", 0, 1, 1, 0},
+              {"SC B x 0", 0, 0, 1, 1},
+              {"SI B x 9\n LO B x 2", 0, 9, 1, 0},
+              {"UP B x 3 $at most", 0, 3, 0, 0},
+              {"UP B x 3\n UP B spare 4", 0, 3, 0, 1},
+              {"UP x 3\n UP spare 4", 0, 3, 0, 1},
+              {"UP B x 3\nSOS\nQUADOBJ", 0, 3, 0, 0},
               {"SC B x", 0, INF, 1, 0},
               {"UP B x 3\n UP OTHER x 4\n LO OTHER x 1", 0, 3, 0, 1}};
 
@@ -188,7 +197,7 @@ static const struct {
     const char *text, *place, *words;
 } refusals[] = {
     {"", "f:", "no data"},
-    {"minimize x\n", "f:1:1:", "starts with NAME"},
+    {"hello x\n", "f:1:1:", "starts with NAME"},
     {START, "f:7:", "without ENDATA"},
     {"NAME\nROWS\n N c\nENDATA", "f:4:", "no COLUMNS"},
     {"NAME\n N c\n", "f:2:2:", "expected ROWS"},
@@ -209,13 +218,15 @@ static const struct {
     {START "RHS\n B c inf\n", "f:9:6:", "finite number"},
     {START "BOUNDS\n XX B x 1\n", "f:9:2:", "UP|LO"},
     {START "BOUNDS\n UP B x\n", "f:9:2:", "value"},
-    {START "BOUNDS\n UP B z 1\n", "f:9:7:", "no column is named 'z'"},
+    {"ROWS\n N a 2 1 0 0\n N b 1 1 0 0\nCOLUMNS\nENDATA", "f:3:4:", "different priorities"},
+    {START "SOS\n S1 SOS s 1\n", "f:8:1:", "SOS section is not supported"},
+    {START "QUADOBJ\n x y 1\n y x 1\n", "f:10:1:", "mirror image"},
     {START "BOUNDS\n LO B x 1e30\n", "f:9:7:", "infinite"},
     {START "BOUNDS\n BV B x\nENDATA", "f:9:7:", "'x' is integer"},
     {START "BOUNDS\n SC B x 1\nENDATA", "f:9:7:", "'x' is semicontinuous"},
     {START " M 'MARKER' 'INTORG'\n n r 1\nENDATA", "f:9:2:", "'n' is integer"},
     {START " M 'MARKER' 'SOSORG'\n", "f:8:13:", "'SOSORG' is not supported"},
-    {START "QUADOBJ\n x x 1\nENDATA", "f:8:1:", "QUADOBJ section is not supported"},
+    {START "QUADOBJ\n x x 1\nENDATA", "f:9:2:", "quadratic term 'x * x'"},
     {START "CSECTION k 0 QUAD\n x\nENDATA", "f:8:1:", "CSECTION section is not supported"},
     {START "ENDATA\nNAME\nQUADOBJ\n x x 1\nENDATA", "f:10:1:", "QUADOBJ section follows ENDATA"},
     {"OBJSENSE\n UP\n", "f:2:2:", "MIN or MAX"},
@@ -228,6 +239,27 @@ START_TEST(bad_files_are_refused_at_their_fault) {
     wdro_error error = try_text(refusals[_i].text, false, &mps);
     assert_refusal(error, &heard, refusals[_i].place, refusals[_i].words);
     ck_assert(!mps.problem.cost && !mps.row_names);
+}
+END_TEST
+
+/* Each has the costs 6 and -2, and the row 1 x + 1 $y <= 5. */
+static const char *const dialects[] = {
+    "ROWS\n N c $the cost\n L r\nCOLUMNS\n x c 6 r 1 $first\n $y c -2 $second\n $y r 1\n"
+    "RHS\n B r 5 $five\nENDATA",
+    "ROWS\n N c 0 2 1e-06 0\n N d 0 -1 1e-06 0\n L r\nCOLUMNS\n x c 3 r 1\n $y d 2 r 1\n"
+    "RHS\n B r 5\nENDATA",
+    "ROWS\n N  c\n L  r\nCOLUMNS\n"
+    "    x         c                    6   r                    1   a remark\n"
+    "    $y        c                   -2                            1 2 3\n"
+    "    $y        r                    1\nRHS\n    B         r                    5\nENDATA"};
+
+START_TEST(remarks_and_weighted_objectives_are_read) {
+    wdro_mps mps = read_text(dialects[_i]);
+    ck_assert(mps.problem.columns == 2 && mps.problem.rows == 1 && mps.problem.entry_count == 2);
+    ck_assert(mps.problem.cost[0] == 6 && mps.problem.cost[1] == -2 &&
+              mps.problem.row_upper[0] == 5);
+    ck_assert_str_eq(heard.warnings, "");
+    wdro_mps_free(&mps);
 }
 END_TEST
 
@@ -266,6 +298,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_sense_in_a_comment_is_warned_of);
     tcase_add_test(tests, a_failed_layout_leaves_no_warning);
     tcase_add_loop_test(tests, bad_files_are_refused_at_their_fault, 0, COUNT(refusals));
+    tcase_add_loop_test(tests, remarks_and_weighted_objectives_are_read, 0, COUNT(dialects));
     tcase_add_test(tests, a_name_has_a_limit);
     tcase_add_loop_test(tests, every_allocation_may_fail, 0, COUNT(spellings) + 1);
 }

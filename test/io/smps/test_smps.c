@@ -291,6 +291,29 @@ START_TEST(every_allocation_may_fail) {
 }
 END_TEST
 
+/* In each, the parameter takes the values 1 and 2. */
+static const struct {
+    const char *core, *time, *stoch, *parameter;
+} dialects[] = {{CORE, "TIME\nPERIODS\n x a Stage 1\n y b Stage 2\nENDATA",
+                 STOCH("INDEP DISCRETE\n B b 1 Stage 2 .5\n B b 2 Stage 2 .5 $a remark"), "rhs_b"},
+                {CORE, TIME,
+                 STOCH("SCENARIOS\n SC A ROOT .5 T2 -2.0\n B b 1\n SC C ROOT .5 T2 -2.0\n B b 2"),
+                 "rhs_b"},
+                {COLUMNS "BOUNDS\n UP d z 8\nENDATA", TIME,
+                 STOCH("INDEP DISCRETE\n UP d z 1 T2 .5\n UP d z 2 T2 .5"), "upper_z"},
+                {"Minimize\n c: 2 x + 3 y\nSubject To\n a: x <= 9\n b: 5 x + y >= 6\nEnd", TIME,
+                 STOCH("INDEP DISCRETE\n RHS b 1 .5\n RHS b 2 .5"), "rhs_b"}};
+
+START_TEST(dialects_are_read) {
+    read_files(dialects[_i].core, dialects[_i].time, dialects[_i].stoch, 0);
+    ck_assert(model.problem.first == 1 && model.problem.parameters == 1 &&
+              table.samples.count == 2);
+    ck_assert(table.samples.values[0] == 1 && table.samples.values[1] == 2);
+    ck_assert_str_eq(model.parameter_names[0], dialects[_i].parameter);
+    ck_assert_str_eq(heard.warnings, "");
+}
+END_TEST
+
 static wdro_error try_integers(const char *core, wdro_smps_options options) {
     wdro_source files[] = {transcript_source("cor", core), transcript_source("tim", TIME),
                            transcript_source("sto", COIN)};
@@ -318,6 +341,7 @@ void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, NULL, release);
     tcase_add_test(tests, each_kind_of_entry_becomes_a_parameter);
     tcase_add_test(tests, random_bounds_become_rows);
+    tcase_add_loop_test(tests, dialects_are_read, 0, COUNT(dialects));
     tcase_add_test(tests, integer_columns_are_kept_in_the_first_period_alone);
     tcase_add_loop_test(tests, every_section_gives_the_same_scenarios, 0, COUNT(spellings));
     tcase_add_test(tests, a_block_inherits_from_its_first_realization);

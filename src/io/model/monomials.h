@@ -1,6 +1,6 @@
 /* Sums of monomials, as runs on one stack. */
-#ifndef WDRO_IO_LANGUAGE_MONOMIALS_H
-#define WDRO_IO_LANGUAGE_MONOMIALS_H
+#ifndef WDRO_IO_MODEL_MONOMIALS_H
+#define WDRO_IO_MODEL_MONOMIALS_H
 
 #include "io/model/builder.h"
 

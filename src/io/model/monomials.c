@@ -1,5 +1,5 @@
 /* Adding up and multiplying out. */
-#include "io/language/monomials.h"
+#include "io/model/monomials.h"
 
 #include <float.h>
 #include <stdlib.h>
