@@ -1,5 +1,6 @@
 /* Matches parameters to a header: exactly if it can, and otherwise without regard to letter case
- * or to which of blank, '_', '-' and '.' stands between words. */
+ * or to which of blank, '_', '-' and '.' stands between words. Last, wind[3] may be spelt
+ * wind(3), wind_3 or wind3. */
 #include "io/csv/columns.h"
 
 #include "io/text/names.h"
@@ -73,20 +74,60 @@ void wdro_columns_free(Columns *columns) {
     free(columns->trial);
 }
 
-/* The distinct headings of a row, as they are or folded, and the column of each. */
+/* How loosely a heading may match, in the order of trial. */
+typedef enum {
+    MATCH_EXACT,
+    MATCH_FOLDED,
+    MATCH_MEMBER,      /* ship[1,2] as ship_1_2 */
+    MATCH_JOINED_STEM, /* as ship1_2 */
+    MATCH_JOINED,      /* as ship12 */
+    MATCH_KINDS
+} Match;
+
+/* The distinct keys of some headings or requests, and the number of the one that has each. */
 typedef struct {
-    bool folded;
+    Match match;
     Names keys;
     WDRO_LIST(int) columns;
     HeadingKey key;
 } Headings;
 
-static Span key_of(Headings *headings, Span text) {
-    return headings->folded ? wdro_fold_heading(text, &headings->key) : text;
+/* The first `joined` gaps are left out, and so are those at the end. */
+static Span member_key(Span text, int joined, HeadingKey *room) {
+    char *key = room->bytes;
+    bool gap = false;
+    for (Span rest = wdro_fold_heading(text, room); rest.start < rest.end; rest.start++) {
+        char c = *rest.start;
+        if (strchr("[](),_.", c)) {
+            gap = true;
+            continue;
+        }
+        if (gap && joined-- <= 0) {
+            *key++ = '_';
+        }
+        gap = false;
+        *key++ = c;
+    }
+    return (Span){room->bytes, key};
 }
 
-static bool add_heading(Headings *headings, Span text, int column) {
-    int key = wdro_names_add(&headings->keys, key_of(headings, text));
+static Span key_of(Headings *headings, Span text, bool requested) {
+    if (headings->match <= MATCH_FOLDED) {
+        return headings->match == MATCH_FOLDED ? wdro_fold_heading(text, &headings->key) : text;
+    }
+    int joined = headings->match == MATCH_JOINED ? WDRO_MAX_NAME_BYTES
+                                                 : headings->match == MATCH_JOINED_STEM;
+    return member_key(text, requested ? joined : 0, &headings->key);
+}
+
+/* Whether it may be a member, as x[1] is, or x(1), x_1 and x_1_ of other programs. */
+static bool is_indexed(const Request *request) {
+    return !request->mapped && !wdro_span_empty(request->heading) &&
+           strchr("])_0123456789", request->heading.end[-1]);
+}
+
+static bool add_heading(Headings *headings, Span text, bool requested, int column) {
+    int key = wdro_names_add(&headings->keys, key_of(headings, text, requested));
     if (key != WDRO_NONE && key < headings->columns.count) {
         headings->columns.items[key] = COLUMN_AMBIGUOUS;
         return true;
@@ -94,26 +135,41 @@ static bool add_heading(Headings *headings, Span text, int column) {
     return key != WDRO_NONE && WDRO_PUSH(headings->columns, column);
 }
 
+static int find_heading(Headings *headings, Span requested) {
+    int key = wdro_names_find(&headings->keys, key_of(headings, requested, true));
+    return key == WDRO_NONE || !headings->columns.items ? WDRO_NONE : headings->columns.items[key];
+}
+
+static void free_headings(Headings *headings) {
+    wdro_names_free(&headings->keys);
+    free(headings->columns.items);
+}
+
 /* Matches the open requests to the columns that none has taken. A column goes to one parameter,
  * unless the options ask for it. Returns how many parameters were matched. */
-static int match_round(Columns *columns, Sheet *sheet, bool folded, bool *taken) {
-    Headings headings = {.folded = folded};
+static int match_round(Columns *columns, Sheet *sheet, Match match, bool *taken) {
+    Headings headings = {.match = match};
+    Headings requested = {.match =
+                              match}; /* d11 serves neither d[1,1] nor d[11] if there are both */
     bool indexed = true;
     for (int i = 0; indexed && i < sheet->cells.count; i++) {
         Span text = wdro_sheet_name(sheet, i);
-        indexed = wdro_span_empty(text) || taken[i] || add_heading(&headings, text, i);
+        indexed = wdro_span_empty(text) || taken[i] || add_heading(&headings, text, false, i);
+    }
+    for (int i = 0; indexed && match >= MATCH_MEMBER && i < columns->parameters; i++) {
+        indexed = add_heading(&requested, columns->requests[i].heading, true, i);
     }
     int matched = 0;
     int count = columns->parameters + !sheet->options.ignore_weights;
     for (int i = 0; wdro_text_allocated(&sheet->text, indexed) && i < count; i++) {
         const Request *request = &columns->requests[i];
-        if (columns->trial[i] != WDRO_NONE || request->number != WDRO_NONE) {
+        if (columns->trial[i] != WDRO_NONE || request->number != WDRO_NONE ||
+            (match >= MATCH_MEMBER &&
+             (!is_indexed(request) || find_heading(&requested, request->heading) != i))) {
             continue;
         }
-        int key = wdro_names_find(&headings.keys, key_of(&headings, request->heading));
-        int column =
-            key == WDRO_NONE || !headings.columns.items ? WDRO_NONE : headings.columns.items[key];
-        bool may_share = request->mapped || (!folded && i < columns->parameters);
+        int column = find_heading(&headings, request->heading);
+        bool may_share = request->mapped || (match == MATCH_EXACT && i < columns->parameters);
         if (column == WDRO_NONE || (column >= 0 && taken[column] && !may_share)) {
             continue;
         }
@@ -123,8 +179,8 @@ static int match_round(Columns *columns, Sheet *sheet, bool folded, bool *taken)
             taken[column] = true;
         }
     }
-    wdro_names_free(&headings.keys);
-    free(headings.columns.items);
+    free_headings(&headings);
+    free_headings(&requested);
     return matched;
 }
 
@@ -136,8 +192,11 @@ int wdro_match_headings(Columns *columns, Sheet *sheet) {
     }
     int matched = 0;
     if (wdro_text_allocated(&sheet->text, taken != NULL)) {
-        matched = match_round(columns, sheet, false, taken);
-        matched += match_round(columns, sheet, true, taken);
+        for (Match match = MATCH_EXACT;
+             match < MATCH_KINDS && (match <= MATCH_FOLDED || matched < columns->parameters);
+             match++) {
+            matched += match_round(columns, sheet, match, taken);
+        }
     }
     free(taken);
     return matched;
@@ -211,5 +270,13 @@ bool wdro_accept_header(Columns *columns, Sheet *sheet) {
     columns->width = sheet->cells.count;
     columns->corner = wdro_sheet_cell(sheet, 0);
     columns->has_header = true;
+    if (wdro_sheet_has_row_names(sheet)) {
+        for (int i = 0; i <= columns->parameters; i++) {
+            columns->columns[i] +=
+                columns->columns[i] != WDRO_NONE && columns->requests[i].number == WDRO_NONE;
+        }
+        columns->width++;
+        columns->corner.end = columns->corner.start;
+    }
     return sheet->text.error == WDRO_OK;
 }

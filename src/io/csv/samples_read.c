@@ -1,6 +1,8 @@
 /* The rows of a samples file, from its header down to the end of its first table. */
 #include "io/csv/columns.h"
 
+#include "io/csv/missing.h"
+#include "io/csv/support_check.h"
 #include "io/text/number.h"
 
 #include <stdlib.h>
@@ -8,23 +10,23 @@
 typedef struct {
     Sheet sheet;
     Columns columns;
-    const wdro_model *model;
+    MissingCodes codes;
     WDRO_LIST(double) values, weights;
     WDRO_LIST(int) lines;
     int skipped, first_skipped_line, summaries;
     int first_width;  /* cells in the first row of data */
     bool after_blank; /* the row above was blank */
     bool dated;       /* the last row of data began with a digit */
-    bool warned_of_short_row, warned_of_support;
+    bool warned_of_short_row;
     unsigned char *percent_use; /* [parameters] bits: seen with a percent sign, and without */
-    double *sums; /* [2 * support rows] each row's value at a sample, and the size of its terms */
+    SupportCheck support;
 } Reader;
 
 typedef enum { ROW_DATA, ROW_SKIPPED, ROW_ENDS_TABLE } RowKind;
 
-static bool starts_with_word(Span text) {
+static bool starts_with_word(const Sheet *sheet, Span text) {
     return !wdro_span_empty(text) && !wdro_is_digit(*text.start) && !wdro_looks_numeric(text) &&
-           !wdro_is_missing(text);
+           !wdro_sheet_is_missing(sheet, text);
 }
 
 /* A lone "" is how a one-column file writes a missing value. */
@@ -43,7 +45,7 @@ static Contents contents_of(const Sheet *sheet) {
     for (int i = 0; i < sheet->column_count && contents.numbers == 0; i++) {
         Span text = wdro_sheet_cell(sheet, sheet->columns[i]);
         bool number = wdro_looks_numeric(text);
-        bool word = !number && starts_with_word(text);
+        bool word = !number && starts_with_word(sheet, text);
         contents.numbers += number;
         contents.words += word;
         contents.bracketed += word && strchr("([", text.start[0]) && strchr(")]", text.end[-1]);
@@ -55,7 +57,7 @@ static Contents contents_of(const Sheet *sheet) {
 static bool is_remark(const Reader *reader) {
     const Sheet *sheet = &reader->sheet;
     Span first = wdro_sheet_cell(sheet, 0);
-    if (!starts_with_word(first)) {
+    if (!starts_with_word(sheet, first)) {
         return false;
     }
     if (sheet->cells.count != reader->first_width) {
@@ -102,7 +104,7 @@ static RowKind classify_text_row(Reader *reader, Contents contents) {
         return ROW_ENDS_TABLE;
     }
     bool prose = wdro_sheet_filled(sheet) == 1 && is_sentence(wdro_sheet_cell(sheet, 0)) &&
-                 starts_with_word(wdro_sheet_cell(sheet, 0));
+                 starts_with_word(sheet, wdro_sheet_cell(sheet, 0));
     bool one_line = sheet->line == sheet->text.cursor.number;
     return (remark || (prose && reader->dated)) && one_line && table_ends_here(reader)
                ? ROW_ENDS_TABLE
@@ -124,7 +126,7 @@ static bool is_summary(const Reader *reader) {
 /* Whether the row starts as the header does: then it heads another table, even with numbers. */
 static bool repeats_corner(const Reader *reader) {
     Span corner = reader->columns.corner;
-    return reader->lines.count > 0 && starts_with_word(corner) &&
+    return reader->lines.count > 0 && starts_with_word(&reader->sheet, corner) &&
            wdro_span_equal(wdro_sheet_cell(&reader->sheet, 0), corner);
 }
 
@@ -203,14 +205,15 @@ static int first_missing(const Reader *reader) {
             continue;
         }
         Span text = wdro_sheet_cell(&reader->sheet, column);
-        if ((wdro_span_empty(text) || !wdro_is_digit(text.end[-1])) && wdro_is_missing(text)) {
+        if (wdro_sheet_is_missing(&reader->sheet, text)) {
             return i;
         }
     }
     return WDRO_NONE;
 }
 
-static bool pass_over_missing(Reader *reader, int request) {
+/* `declared_at` is the line that makes the cell's number a code, or 0. */
+static bool pass_over_missing(Reader *reader, int request, int declared_at) {
     Sheet *sheet = &reader->sheet;
     int column = reader->columns.columns[request];
     bool cut = sheet->cells.count < reader->first_width;
@@ -223,11 +226,15 @@ static bool pass_over_missing(Reader *reader, int request) {
     if (reader->skipped++ == 0) {
         reader->first_skipped_line = sheet->line;
     }
+    char reason[48] = "";
+    if (declared_at > 0) {
+        snprintf(reason, sizeof reason, ", by the code on line %d", declared_at);
+    }
     return sheet->options.skip_missing ||
            wdro_text_fail(&sheet->text, wdro_sheet_cell(sheet, column).start,
-                          "the value of '%s' (column %d) is missing; fill it in, or give "
+                          "the value of '%s' (column %d) is missing%s; fill it in, or give "
                           "--skip-missing to drop such rows",
-                          reader->columns.requests[request].name, column + 1);
+                          reader->columns.requests[request].name, column + 1, reason);
 }
 
 static void watch_percent_signs(Reader *reader, int parameter, Span text, double value) {
@@ -240,86 +247,8 @@ static void watch_percent_signs(Reader *reader, int parameter, Span text, double
     }
 }
 
-enum { FACT_BYTES = 768 };
-
-/* Fails, or if the options accept such samples, warns of the first. */
-static bool report_outside_support(Reader *reader, const char *at, const char *fact) {
-    Text *text = &reader->sheet.text;
-    if (!reader->sheet.options.ignore_support) {
-        return wdro_text_fail(text, at, "%s; correct the sample, or widen the support in the model",
-                              fact);
-    }
-    WDRO_TEXT_WARN(text, at, "%s; such samples are used as they are", fact);
-    reader->warned_of_support = true;
-    return true;
-}
-
-static bool pass_outside_support(Reader *reader, int parameter, Span text) {
+static bool add_weight(Reader *reader, int column, double weight) {
     Sheet *sheet = &reader->sheet;
-    if (reader->warned_of_support) {
-        return true;
-    }
-    const wdro_problem *problem = &reader->model->problem;
-    const char *name = reader->columns.requests[parameter].name;
-    char fact[FACT_BYTES];
-    snprintf(fact, sizeof fact,
-             "'%s' (column %d) is %.*s in sample %d, outside its bounds [%s, %s]", name,
-             sheet->columns[parameter] + 1, WDRO_SHOW(text), reader->lines.count,
-             wdro_number_text(problem->support_lower[parameter]).text,
-             wdro_number_text(problem->support_upper[parameter]).text);
-    return report_outside_support(reader, text.start, fact);
-}
-
-/* A sample that sums to a row's limit may miss it by rounding. */
-static bool check_support_rows(Reader *reader, const double *sample) {
-    const double rounding = 1e-9;
-    const wdro_model *model = reader->model;
-    const wdro_support_rows *support = &model->support;
-    double *sums = reader->sums;
-    double *sizes = sums + support->rows;
-    memset(sums, 0, 2 * (size_t)support->rows * sizeof *sums);
-    for (int k = 0; k < support->entry_count; k++) {
-        wdro_entry entry = support->entries[k];
-        sums[entry.row] += entry.value * sample[entry.column];
-        sizes[entry.row] += fabs(entry.value * sample[entry.column]);
-    }
-    for (int r = 0; r < support->rows && !reader->warned_of_support; r++) {
-        if (fmax(support->lower[r] - sums[r], sums[r] - support->upper[r]) > rounding * sizes[r]) {
-            char fact[FACT_BYTES];
-            const char *name = model->support_names ? model->support_names[r] : NULL;
-            char number[16];
-            snprintf(number, sizeof number, "#%d", r + 1);
-            snprintf(
-                fact, sizeof fact, "the support's row '%s' is %s in sample %d, outside [%s, %s]",
-                name ? name : number, wdro_rounded_text(sums[r], 12).text, reader->lines.count,
-                wdro_number_text(support->lower[r]).text, wdro_number_text(support->upper[r]).text);
-            return report_outside_support(reader, NULL, fact);
-        }
-    }
-    return true;
-}
-
-static bool read_value(Reader *reader, int parameter, double *value) {
-    Sheet *sheet = &reader->sheet;
-    int column = sheet->columns[parameter];
-    const char *name = reader->columns.requests[parameter].name;
-    if (!wdro_sheet_number(sheet, column, name, value)) {
-        return false;
-    }
-    Span text = sheet->cells.items[column].text;
-    watch_percent_signs(reader, parameter, text, *value);
-    const wdro_problem *problem = &reader->model->problem;
-    bool inside =
-        *value >= problem->support_lower[parameter] && *value <= problem->support_upper[parameter];
-    return inside || pass_outside_support(reader, parameter, text);
-}
-
-static bool read_weight(Reader *reader, int column) {
-    Sheet *sheet = &reader->sheet;
-    double weight = 0;
-    if (!wdro_sheet_number(sheet, column, "weight", &weight)) {
-        return false;
-    }
     if (weight < 0) {
         return wdro_text_fail(&sheet->text, wdro_sheet_cell(sheet, column).start,
                               "a weight must not be negative; correct it, or give --no-weights if "
@@ -328,31 +257,48 @@ static bool read_weight(Reader *reader, int column) {
     return wdro_text_allocated(&sheet->text, WDRO_PUSH(reader->weights, weight));
 }
 
-static bool read_sample(Reader *reader) {
+/* `row` holds the values, and then any weight. */
+static bool add_sample(Reader *reader, const double *row) {
     Sheet *sheet = &reader->sheet;
     int parameters = reader->columns.parameters;
+    int weights = reader->columns.columns[parameters];
+    bool added = wdro_text_allocated(&sheet->text, WDRO_PUSH(reader->lines, sheet->line));
+    reader->values.count += parameters;
+    for (int i = 0; i < parameters; i++) {
+        watch_percent_signs(reader, i, sheet->cells.items[sheet->columns[i]].text, row[i]);
+    }
+    return added &&
+           wdro_check_sample_in_support(&reader->support, sheet, row, reader->lines.count) &&
+           (weights == WDRO_NONE || add_weight(reader, weights, row[parameters]));
+}
+
+static bool read_sample(Reader *reader) {
+    Sheet *sheet = &reader->sheet;
+    const Columns *columns = &reader->columns;
     if (!check_width(reader)) {
         return false;
     }
     int missing = first_missing(reader);
     if (missing != WDRO_NONE) {
-        return pass_over_missing(reader, missing);
+        return pass_over_missing(reader, missing, 0);
     }
     Span label = wdro_sheet_cell(sheet, 0);
     reader->after_blank = false;
     reader->dated = !wdro_span_empty(label) && *label.start <= '9';
-    if (!wdro_text_allocated(&sheet->text, WDRO_RESERVE(reader->values, parameters) &&
-                                               WDRO_PUSH(reader->lines, sheet->line))) {
+    if (!wdro_text_allocated(&sheet->text, WDRO_RESERVE(reader->values, columns->parameters + 1))) {
         return false;
     }
-    for (int i = 0; i < parameters; i++) {
-        if (!read_value(reader, i, &reader->values.items[reader->values.count++])) {
+    double *row = reader->values.items + reader->values.count;
+    for (int i = 0; i <= columns->parameters && columns->columns[i] != WDRO_NONE; i++) {
+        if (!wdro_sheet_number(sheet, columns->columns[i], columns->requests[i].name, &row[i])) {
             return false;
         }
+        int code = wdro_missing_code(&reader->codes, row[i]);
+        if (code != WDRO_NONE) {
+            return pass_over_missing(reader, i, reader->codes.lines[code]);
+        }
     }
-    int weights = reader->columns.columns[parameters];
-    return check_support_rows(reader, reader->values.items + reader->values.count - parameters) &&
-           (weights == WDRO_NONE || read_weight(reader, weights));
+    return add_sample(reader, row);
 }
 
 static bool read_rows(Reader *reader) {
@@ -360,8 +306,8 @@ static bool read_rows(Reader *reader) {
     sheet->columns = reader->columns.columns;
     sheet->column_count = reader->columns.parameters;
     reader->percent_use = WDRO_NEW(unsigned char, sheet->column_count);
-    reader->sums = WDRO_NEW(double, 2 * reader->model->support.rows);
-    bool allocated = wdro_text_allocated(&sheet->text, reader->percent_use && reader->sums);
+    reader->support.sums = WDRO_NEW(double, 2 * reader->support.model->support.rows);
+    bool allocated = wdro_text_allocated(&sheet->text, reader->percent_use && reader->support.sums);
     while (allocated && wdro_sheet_next_row(sheet)) {
         RowKind kind = classify_row(reader);
         if (kind == ROW_ENDS_TABLE || (kind == ROW_DATA && !read_sample(reader))) {
@@ -369,6 +315,22 @@ static bool read_rows(Reader *reader) {
         }
     }
     return sheet->text.error == WDRO_OK;
+}
+
+static void warn_of_undeclared_code(const Reader *reader) {
+    const Text *text = &reader->sheet.text;
+    size_t stride = (size_t)reader->columns.parameters;
+    for (size_t k = 0; k < stride; k++) {
+        int sample = wdro_suspect_code(reader->values.items + k, reader->lines.count, stride);
+        if (sample != WDRO_NONE) {
+            NumberText code = wdro_number_text(reader->values.items[(size_t)sample * stride + k]);
+            wdro_warn(text->messages, text->name, (wdro_position){reader->lines.items[sample], 1},
+                      "'%s' is %s here, far from its other values; if that means \"missing\", give "
+                      "--missing %s",
+                      reader->columns.requests[k].name, code.text, code.text);
+            return;
+        }
+    }
 }
 
 static bool check_table(Reader *reader) {
@@ -386,6 +348,7 @@ static bool check_table(Reader *reader) {
         return wdro_text_fail_at(text, (wdro_position){reader->lines.items[0], 1},
                                  "every weight is 0; make at least one positive");
     }
+    warn_of_undeclared_code(reader);
     if (reader->skipped > 0) {
         wdro_warn(text->messages, text->name, (wdro_position){reader->first_skipped_line, 1},
                   "dropped %d row%s with a missing value, from this one on, and kept %d",
@@ -402,10 +365,11 @@ wdro_error wdro_read_samples(const wdro_source *source, const wdro_model *model,
         return wdro_complain(messages, WDRO_ERROR_ARGUMENT, source->name, WDRO_NOWHERE,
                              "the model has no uncertain parameters to read");
     }
-    Reader reader = {.model = model};
+    Reader reader = {.support.model = model};
     bool read = wdro_sheet_open(&reader.sheet, source, options, messages) &&
                 wdro_columns_request(&reader.columns, &reader.sheet, model) &&
-                wdro_find_table(&reader.columns, &reader.sheet) && read_rows(&reader) &&
+                wdro_find_table(&reader.columns, &reader.sheet) &&
+                wdro_find_missing_codes(&reader.sheet, &reader.codes) && read_rows(&reader) &&
                 check_table(&reader);
     *table = (wdro_table){{reader.lines.count, reader.values.items, reader.weights.items},
                           source->name,
@@ -415,7 +379,7 @@ wdro_error wdro_read_samples(const wdro_source *source, const wdro_model *model,
         wdro_table_free(table);
     }
     free(reader.percent_use);
-    free(reader.sums);
+    free(reader.support.sums);
     wdro_columns_free(&reader.columns);
     return wdro_sheet_close(&reader.sheet);
 }

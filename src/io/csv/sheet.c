@@ -87,6 +87,23 @@ static bool take_quoted(Sheet *sheet, Span *rest, bool whole_rows, Cell *cell) {
     return true;
 }
 
+/* The commas of a name such as ship[1,2] or ship(1,2) do not end its cell. `end` is the first. */
+static const char *end_of_member(Span rest, const char *end) {
+    const char *open = rest.start;
+    while (open < end && *open != '[' && *open != '(' && *open != ' ') {
+        open++;
+    }
+    if (open == end || *open == ' ' || open == rest.start) {
+        return end;
+    }
+    const char *close = open + 1;
+    while (close < rest.end && close - open < WDRO_MAX_NAME_BYTES && !strchr("[]()\"", *close)) {
+        close++;
+    }
+    bool closed = close > end && close < rest.end && *close == (*open == '[' ? ']' : ')');
+    return closed && (close + 1 == rest.end || close[1] == ',') ? close + 1 : end;
+}
+
 static bool split(Sheet *sheet, Span rest, bool whole_rows) {
     sheet->cells.count = 0;
     sheet->line = sheet->text.cursor.number;
@@ -99,6 +116,9 @@ static bool split(Sheet *sheet, Span rest, bool whole_rows) {
         if (wdro_span_empty(rest) || *rest.start != '"' ||
             !take_quoted(sheet, &rest, whole_rows, &cell)) {
             const char *end = next_delimiter(rest.start, rest.end, sheet->delimiter);
+            if (sheet->delimiter == ',' && end > rest.start && (unsigned char)*rest.start > '9') {
+                end = end_of_member(rest, end);
+            }
             cell = (Cell){trimmed((Span){rest.start, end}), false};
             rest.start = end;
         }
@@ -178,27 +198,41 @@ static bool starts_with_row_name(const Sheet *sheet, int row) {
            (sheet->delimiter == ' ' && !wdro_is_digit(first.text.end[-1]));
 }
 
+static bool may_split_a_number(const Sheet *sheet) {
+    const Cell *cells = sheet->cells.items;
+    int64_t part = 0;
+    for (int i = 1; i < sheet->cells.count; i++) {
+        if (!cells[i - 1].quoted && !cells[i].quoted &&
+            wdro_parse_integer(cells[i - 1].text, &part) && !wdro_span_empty(cells[i].text) &&
+            wdro_is_digit(*cells[i].text.start) &&
+            (wdro_parse_integer(cells[i].text, &part) ||
+             wdro_span_find(cells[i].text, ".") == cells[i].text.start + 3)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool wdro_sheet_has_row_names(Sheet *sheet) {
     enum { ROWS_COMPARED = 20 };
     Cursor header = sheet->text.cursor;
     int width = sheet->cells.count;
     bool fits = !wdro_span_empty(sheet->cells.items[0].text);
+    bool split_numbers = sheet->delimiter == ','; /* each row may instead hold 1,5 or 1,234.5 */
     int rows = 0;
-    bool quoted = false;
     Span line;
     while (fits && rows < ROWS_COMPARED && wdro_text_next_line(&sheet->text, &line)) {
-        if (!wdro_is_blank_line(line) && !wdro_is_decoration(line)) {
-            fits = wdro_sheet_split(sheet, line) && sheet->cells.count == width + 1 &&
-                   !wdro_span_empty(sheet->cells.items[0].text) &&
-                   starts_with_row_name(sheet, ++rows);
-            quoted = fits && sheet->cells.items[0].quoted;
-            fits = fits && (quoted || !wdro_span_empty(sheet->cells.items[width].text));
+        if (wdro_is_blank_line(line) || wdro_is_decoration(line)) {
+            continue;
         }
+        fits = wdro_sheet_split(sheet, line) && sheet->cells.count == width + 1 &&
+               !wdro_span_empty(sheet->cells.items[0].text) &&
+               !wdro_span_empty(sheet->cells.items[width].text) &&
+               starts_with_row_name(sheet, ++rows);
+        split_numbers = split_numbers && fits && may_split_a_number(sheet);
     }
     sheet->text.cursor = header;
-    /* 1,5 and 2,5 under one heading may be two numbers with decimal commas. */
-    return wdro_sheet_split(sheet, header.line) && fits && rows > 0 &&
-           (quoted || sheet->delimiter != ',');
+    return wdro_sheet_split(sheet, header.line) && fits && rows > 0 && !split_numbers;
 }
 
 Span wdro_fold_heading(Span text, HeadingKey *room) {

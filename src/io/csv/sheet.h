@@ -74,6 +74,8 @@ Span wdro_sheet_name(Sheet *sheet, int column);
 
 /* Whether the text is empty, or a word such as NA that stands for no value. */
 bool wdro_is_missing(Span text);
+/* The same, or one of the options' spellings. */
+bool wdro_sheet_is_missing(const Sheet *sheet, Span text);
 /* Whether the text is a number under either decimal mark. */
 bool wdro_looks_numeric(Span text);
 /* Reads a column of the current row as a finite number, or fails. `name` is for the message. */

@@ -14,9 +14,19 @@ typedef struct {
 
 bool wdro_is_missing(Span text) {
     return wdro_span_empty(text) ||
-           wdro_span_among(text, u8"NA N/A N.A. <NA> NaN -NaN null none nil missing ND . .. ... - "
+           wdro_span_among(text, u8"NA N/A N/E N/D N.A N.D. N.E. K.A. (NA) NaT undefined : N.A. "
+                                 u8"<NA> NaN -NaN null none nil missing ND . .. ... - "
                                  u8"-- \u2013 \u2014 ? \\N #N/A #NA #NV #NULL! #DIV/0! #VALUE! "
                                  u8"#REF! #NUM! #NAME?");
+}
+
+bool wdro_sheet_is_missing(const Sheet *sheet, Span text) {
+    for (int k = 0; k < sheet->options.missing_count; k++) {
+        if (wdro_span_is(text, sheet->options.missing[k])) {
+            return true;
+        }
+    }
+    return (wdro_span_empty(text) || !wdro_is_digit(text.end[-1])) && wdro_is_missing(text);
 }
 
 static bool take_prefix(Span *text, const char *choices) {

@@ -212,6 +212,28 @@ static bool read_by_position(Columns *columns, Sheet *sheet, const Candidate *ro
     return true;
 }
 
+/* Whether the row, which has numbers, describes a site or a file: the next line is a header of
+ * words alone, and numbers stand under that. */
+static bool is_above_header(Sheet *sheet, const Candidate *row) {
+    bool clean = split_as(sheet, row->cursor.line, row->delimiter) &&
+                 count_numbers(sheet) == wdro_sheet_filled(sheet);
+    Span line;
+    bool above = wdro_text_next_line(&sheet->text, &line) && wdro_sheet_split(sheet, line) &&
+                 sheet->cells.count > 1 && !(clean && sheet->cells.count == row->width);
+    int width = sheet->cells.count;
+    for (int i = 0; above && i < width; i++) {
+        Span text = sheet->cells.items[i].text;
+        above =
+            !wdro_looks_numeric(text) && (!wdro_sheet_is_missing(sheet, text) ||
+                                          (wdro_span_empty(text) && (i == 0 || i == width - 1)));
+    }
+    above = above && wdro_sheet_filled(sheet) > 1 && wdro_text_next_line(&sheet->text, &line) &&
+            wdro_sheet_split(sheet, line) && sheet->cells.count == width &&
+            count_numbers(sheet) > 0;
+    sheet->text.cursor = row->cursor;
+    return above;
+}
+
 /* Finds the first line of numbers, and goes by the header above it or else by position. */
 static bool find_numbers(Columns *columns, Sheet *sheet, const Candidate *fallback) {
     Candidate above = {.score = 0};
@@ -222,6 +244,10 @@ static bool find_numbers(Columns *columns, Sheet *sheet, const Candidate *fallba
             continue;
         }
         Candidate row = best_delimiter(columns, sheet, line);
+        if (row.score > 0 && is_above_header(sheet, &row)) {
+            WDRO_TEXT_WARN(&sheet->text, NULL, "this line is above the header, and is not read");
+            continue;
+        }
         if (row.score == 0) {
             above = (Candidate){
                 sheet->text.cursor, *wdro_sheet_delimiters(sheet).start, 1, 0, false, false};

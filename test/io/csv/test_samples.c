@@ -44,6 +44,8 @@ static void assert_the_table(wdro_error error, wdro_table *table) {
 static const char *const by_header[] = {"demand=Adj Close"};
 static const char *const by_number[] = {"demand=3", SIZE "=1"};
 
+static const char *const missing[] = {"-999", "no reading"};
+
 /* Each is the same table. `warning` is what the reader must say of it, if anything. */
 static const struct {
     const char *text, *warning;
@@ -64,6 +66,24 @@ static const struct {
     {.text = HEADER "\"1234,5\",\"-0,25\"\n7,\"0,5\"\n"},
     {.text = "Sales, week 12\nMade on 3 May\n\n" DATED},
     {.text = "# demand " SIZE "\n1.2345e+03 -2.5e-01\n7.0e+00 5.0e-01\n"},
+    {.text = "\"demand\" \"" SIZE "\"\n\"1\" 1234.5 -0.25\n\"2\" 7 0.5\n"},
+    {.text = "demand\t" SIZE "\n1\t1234.5\t-0.25\n2\t7\t0.5\n"},
+    {.text = "\"demand\",\"" SIZE "\"\n\"a\",1234.5,-0.25\n\"b\",7,0.5\n"},
+    {.text = "No value is missing from 1999 on; the range is -0.25 to 7\n" DATED},
+    {"A missing day is shown as -99.99 or -999.\n\n" DATED
+     "2024-01-03,1,-99.990\n2024-01-04,-999,1\n",
+     "dropped 2 rows",
+     {.skip_missing = true}},
+    {"# NODATA_value =\n# -1\n1234.5,-0.25\n-1,3\n7,0.5\n",
+     "dropped 1 row",
+     {.skip_missing = true}},
+    {DATED "2024-01-03,1,99999\n# 99999: missing\n", "dropped 1 row", {.skip_missing = true}},
+    {HEADER "1234.5,-0.25\n-999.0,1\n1,No Reading\nn/e,1\n7,0.5\n",
+     "dropped 3 rows",
+     {.skip_missing = true, .missing_count = 2, .missing = missing}},
+    {"4711,\"LAKE SIDE\",-5.0,40.1\nwind,sun,rain\n-0.25,0,1234.5\n0.5,0,7\n",
+     "s:1:1: warning: this line is above",
+     {.mapping_count = 2, .mappings = by_number}},
     {HEADER "1.2345K,-0.25\n7,0.5\n", "K, M and B", {0}},
     {HEADER "1234.5,-25%\n7,0.5\n", "only some values", {0}},
     {HEADER "(tons),(m)\n1234.5,-0.25\n7,0.5\n", "s:2:1: warning: this row holds units", {0}},
@@ -91,6 +111,44 @@ START_TEST(every_spelling_gives_the_same_table) {
         assert_one_warning(&heard, spellings[_i].warning);
     } else {
         ck_assert_str_eq(heard.warnings, "");
+    }
+}
+END_TEST
+
+START_TEST(a_customary_code_draws_a_warning_if_it_lies_far_out) {
+    wdro_table table;
+    ck_assert_int_eq(try_samples(HEADER "1,3\n2,-9900\n3,800\n", (wdro_csv_options){0}, &table),
+                     WDRO_OK);
+    assert_one_warning(&heard, "give --missing -9900");
+    wdro_table_free(&table);
+    ck_assert_int_eq(
+        try_samples(HEADER "999,-99\n1020,-95\n870,-90\n", (wdro_csv_options){0}, &table), WDRO_OK);
+    ck_assert_str_eq(heard.warnings, "");
+    wdro_table_free(&table);
+}
+END_TEST
+
+static const struct {
+    const char *names, *header;
+    bool found;
+} members[] = {{"w[3] d[a,2]", "\"d[a,2]\",w[3]", true}, {"w[3] d[a,2]", "d[a,2],w3", true},
+               {"w[3] d[a,2]", "d(a,2),W(3)", true},     {"w[3] d[a,2]", "d_a_2,w_3", true},
+               {"w[3] d[1,2]", "d1_2,w.3.", true},       {"w_3_ d[1,2]", "d12,w[3]", true},
+               {"d[1,11] d[11,1]", "d11_1,d1_11", true}, {"d[1,11] d[11,1]", "d111,d1_11", false}};
+
+START_TEST(a_member_has_several_headings) {
+    char text[100];
+    snprintf(text, sizeof text, "first x\nuncertain %s\nmin x", members[_i].names);
+    wdro_source source = transcript_source("m", text);
+    wdro_model_free(&model);
+    ck_assert_int_eq(wdro_read_model(&source, &model, NULL), WDRO_OK);
+    snprintf(text, sizeof text, "%s\n-0.25,1234.5\n0.5,7\n", members[_i].header);
+    wdro_table table;
+    wdro_error error = try_samples(text, (wdro_csv_options){0}, &table);
+    if (members[_i].found) {
+        assert_the_table(error, &table);
+    } else {
+        assert_refusal(error, &heard, "s:1:1:", "no column 'd[11,1]'");
     }
 }
 END_TEST
@@ -144,6 +202,8 @@ static const struct {
     {DATED "Annual\n2024,1,2\n", "s:4:1:", "title of another table", {.skip_missing = true}},
     {DATED "\n2025\n1,1,2\n", "s:5:1:", "title of another table", {.skip_missing = true}},
     {HEADER "1,2\n", "s:", "did you mean 'demand'?", {.mapping_count = 1, .mappings = misspelt}},
+    {"Missing: -99\n" HEADER "1,-99\n", "s:3:3:", "missing, by the code on line 1", {0}},
+    {"\"name\",\"demand\",\"" SIZE "\"\n\"a\",1,5,2\n", "s:2:9:", "4 cells", {0}},
     {"\x1F\x8B\x08", "s:1:1:", "gzip", {0}}};
 
 START_TEST(what_is_wrong_or_ambiguous_is_refused) {
@@ -262,6 +322,8 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, read_the_model, free_the_model);
     tcase_add_loop_test(tests, every_spelling_gives_the_same_table, 0, COUNT(spellings));
+    tcase_add_test(tests, a_customary_code_draws_a_warning_if_it_lies_far_out);
+    tcase_add_loop_test(tests, a_member_has_several_headings, 0, COUNT(members));
     tcase_add_loop_test(tests, wide_encodings_give_the_same_table, 0, 8);
     tcase_add_loop_test(tests, what_is_wrong_or_ambiguous_is_refused, 0, COUNT(refusals));
     tcase_add_test(tests, an_option_or_a_later_cell_settles_the_decimal_mark);
