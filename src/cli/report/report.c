@@ -102,6 +102,9 @@ void print_ball(const Job *job) {
     if (exit_code_of(job->result.status) != EXIT_NO_OPTIMUM) {
         print_bounds(job);
     }
+    if (job->result.nodes > 0) {
+        print_field("nodes", "%d", job->result.nodes);
+    }
     NumberText radius = wdro_rounded_text(job->radius, 10);
     const char *method = settings->method == WDRO_METHOD_STATIC ? ", static recourse" : "";
     if (settings->method == WDRO_METHOD_MOMENT) {
@@ -161,6 +164,9 @@ Json open_report(const Job *job) {
     wdro_json_number(&json, "samples", job->table.samples.count);
     wdro_json_number(&json, "skipped_rows", job->table.skipped);
     wdro_json_number(&json, "iterations", result->iterations);
+    if (job->model.integer) {
+        wdro_json_number(&json, "nodes", result->nodes);
+    }
     wdro_json_number(&json, "extreme_points", result->extreme_points);
     if (job->worst.count > 0) {
         wdro_json_bool(&json, "worst_case_attained", job->worst.attained);

@@ -159,15 +159,30 @@ void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,
     read_decision(conic, mean_value, fixed, solution);
 }
 
-/* The bounds on x are the links' first rows. */
-void wdro_conic_reduced_costs(ConicReformulation *conic, double *reduced_costs) {
-    const double *lower = conic->builder.lower;
-    const double *upper = conic->builder.upper;
-    const double *multiplier = conic->multipliers;
+static int count_sides(const double *lower, const double *upper, int count) {
+    int rows = 0;
+    for (int k = 0; k < count; k++) {
+        rows += (isfinite(lower[k]) != 0) + (isfinite(upper[k]) && lower[k] != upper[k]);
+    }
+    return rows;
+}
+
+/* The links' first rows, A x + b, are the bounds on x and the first-stage rows. With multipliers z,
+ * the objective is at least the dual's value plus z'(A x + b), even where x breaks those rows. */
+void wdro_conic_cut(ConicReformulation *conic, double dual_value, double *cut) {
+    const TwoStageLp *model = &conic->instance->model;
+    const BuilderStage *link = &conic->builder.link;
+    int rows = count_sides(conic->builder.lower, conic->builder.upper, model->first) +
+               count_sides(model->row_lower + model->rows, model->row_upper + model->rows,
+                           model->first_rows);
     wdro_ipm_link_solution(conic->ipm, NULL, conic->multipliers);
-    for (int j = 0; j < conic->instance->model.first; j++) {
-        reduced_costs[j] = isfinite(lower[j]) ? *multiplier++ : 0;
-        reduced_costs[j] -= isfinite(upper[j]) && lower[j] != upper[j] ? *multiplier++ : 0;
+    wdro_fill(wdro_point_size(model), 0, cut);
+    cut[wdro_constant_index(model)] = dual_value + wdro_dot(rows, conic->multipliers, link->offset);
+    for (int e = 0; e < link->shape.entries; e++) {
+        const wdro_entry *entry = &link->entries[e];
+        if (entry->row < rows) {
+            cut[entry->column] += conic->multipliers[entry->row] * entry->value;
+        }
     }
 }
 

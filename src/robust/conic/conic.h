@@ -24,8 +24,9 @@ void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *i
 void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,
                       const Request *request, Solution *solution);
 
-/* After an optimal solve: reduced_costs[first], from the multipliers of the request's bounds. */
-void wdro_conic_reduced_costs(ConicReformulation *conic, double *reduced_costs);
+/* After an optimal solve with this lower bound: a cut on the whole objective, which holds under any
+ * bounds on x and gives that lower bound under the request's. */
+void wdro_conic_cut(ConicReformulation *conic, double dual_value, double *cut);
 
 /* After an optimal solve: the samples, each moved as the multipliers of its norm say. */
 void wdro_conic_worst_case(ConicReformulation *conic, wdro_distribution *worst);

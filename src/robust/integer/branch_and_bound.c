@@ -128,13 +128,17 @@ static void prove_when_due(Search *search, Schedule *schedule) {
 
 static void run_heuristic(Search *search, Schedule *schedule) {
     double work = search->work++;
+    double target = wdro_target(search);
     int turn = schedule->heuristic_turn++;
-    if (turn % 2 == 0) {
-        wdro_dive(search, (DiveRule)(turn / 2 % (DIVE_GUIDED + 1)));
+    if (turn == 0) {
+        wdro_search_neighbourhood(search, search->root_point, NULL);
+    } else if (turn % 3 == 2 || isinf(target)) {
+        wdro_dive(search, (DiveRule)(turn / 3 % (DIVE_GUIDED + 1)));
     } else {
-        wdro_search_neighbourhood(search, turn == 1 ? search->root_point : search->point);
+        wdro_search_neighbourhood(search, turn == 1 ? search->root_point : search->point,
+                                  wdro_best_decision(search));
     }
-    schedule->heuristic_work += search->work - work;
+    schedule->heuristic_work += wdro_target(search) < target ? 0 : search->work - work;
 }
 
 /* Rounds the first relaxed point, and goes on to the root's optimum. */
@@ -143,7 +147,7 @@ static void solve_root(Search *search, Schedule *schedule) {
     wdro_round_point(search, search->root_point, 2 * INTEGER_TOLERANCE);
     prove_when_due(search, schedule);
     report_search(search, schedule);
-    if (wdro_bounds_by_cuts(&search->relaxation) && !wdro_search_is_over(search)) {
+    if (!wdro_refines_exactly(&search->relaxation) && !wdro_search_is_over(search)) {
         Stop whole = instance->stop;
         instance->stop = wdro_stop_after(&whole.monitor, ROOT_TIME_SHARE * seconds_left(&whole));
         wdro_solve_box(search, search->tree.root, false,
@@ -173,12 +177,11 @@ static void search_tree(Search *search, Schedule *schedule) {
         if (waits ||
             (wdro_has_candidate(search) && wdro_is_depth_first(tree) && search->request.prove)) {
             wdro_prove_candidate(search, 0, WDRO_INFINITY);
-        } else if (solution->upper < schedule->root_upper &&
-                   wdro_bounds_by_cuts(&search->relaxation)) {
+        } else if (solution->upper < schedule->root_upper) {
             schedule->root_upper = solution->upper;
             bound_root(search);
         } else if (schedule->heuristic_work < HEURISTIC_SHARE * search->work &&
-                   schedule->heuristic_turn < 2 + solution->nodes / 64) {
+                   schedule->heuristic_turn < 2 + solution->nodes / 16) {
             run_heuristic(search, schedule);
         } else {
             int solved = wdro_plunge(search, tree);
@@ -256,12 +259,13 @@ static void search_from_root(Search *search, const double *guess) {
 }
 
 /* The relaxation without integrality, from scratch and with its diagnosis. */
-static wdro_error relax(Search *search, Request request, Solution *solution, wdro_fault *fault) {
+static wdro_error start_relaxation(Search *search, wdro_fault *fault) {
     EarlyExit early = {WDRO_INFINITY, ROOT_TOLERANCE, ROOT_FIRST_ITERATIONS};
-    request.prove = request.goal == GOAL_FEASIBLE;
-    request.early = request.prove ? NULL : &early;
+    Request request = search->request;
+    request.prove = false;
     request.silent = true;
-    return wdro_formulation_solve(search->relaxation.formulation, &request, solution, fault);
+    request.early = &early;
+    return wdro_relaxation_start(&search->relaxation, &request, fault);
 }
 
 /* Integrality is to blame unless the relaxation is infeasible too. */
@@ -271,7 +275,8 @@ static void explain_infeasibility(Search *search) {
     Request request = search->request;
     request.goal = GOAL_FEASIBLE;
     request.warm = false;
-    relax(search, request, solution, NULL);
+    request.prove = request.silent = true;
+    wdro_formulation_solve(search->relaxation.formulation, &request, solution, NULL);
     if (solution->status != WDRO_INFEASIBLE) {
         wdro_solution_clear(solution, &search->instance->model);
         solution->status = WDRO_INFEASIBLE;
@@ -300,7 +305,7 @@ static void confirm_integer_unbounded(Search *search) {
     search->request.warm = false;
     search->request.silent = search->request.prove = true;
     compile_search_problem(search, PROBLEM_FEASIBILITY);
-    relax(search, search->request, &search->relaxation.solution, NULL);
+    start_relaxation(search, NULL);
     search_from_root(search, NULL);
     compile_search_problem(search, PROBLEM_ORIGINAL);
     search->request = request;
@@ -316,14 +321,16 @@ wdro_error wdro_solve_integer(Search *search, const Request *request, Solution *
     Solution *relaxed = &search->relaxation.solution;
     const double *last_optimum = request->warm ? solution->point : NULL;
     search->request = *request;
-    search->request.warm = request->warm && wdro_bounds_by_cuts(&search->relaxation);
+    search->request.warm = request->warm && !wdro_refines_exactly(&search->relaxation);
     search->solution = solution;
     search->estimate = WDRO_INFINITY;
-    search->precision = search->work = 0;
+    search->precision = search->work = search->probe_work = 0;
+    search->cut_progress = 1;
+    search->cut_credit = 0;
     search->trouble = false;
     wdro_domain_load(&search->domain, search->instance);
     wdro_solution_clear(solution, model);
-    wdro_error error = relax(search, search->request, relaxed, fault);
+    wdro_error error = start_relaxation(search, fault);
     solution->iterations = relaxed->iterations;
     if (error) {
         return error;

@@ -2,10 +2,13 @@
  * gains; until they rest on enough branchings, both children are solved (strong branching). */
 #include "robust/integer/branching.h"
 
-/* The branchings that make a pseudo-cost reliable, where bounds are cheap. Otherwise one does. */
+/* The branchings that make a pseudo-cost reliable. */
 #define BRANCHING_RELIABLE 4
 /* Strong branching ends after this many variables in a row that are no better. */
 #define BRANCHING_LOOKAHEAD 4
+/* It gets this share of the work, and this much to begin with. */
+#define BRANCHING_WORK_SHARE 0.5
+#define BRANCHING_FREE_WORK 200
 /* A gain counts as no less than this share of the mean, so that one side's 0 does not hide the
  * other side. */
 #define BRANCHING_LEAST_GAIN 1e-4
@@ -36,10 +39,10 @@ static double pseudo_cost(const Search *search, int j, bool up) {
     return cost->count[up] > 0 ? cost->sum[up] / cost->count[up] : 1;
 }
 
-static bool is_reliable(const Search *search, int j) {
+static bool needs_probing(const Search *search, int j) {
     const int *count = search->pseudo_costs[j].count;
-    int needed = wdro_bounds_by_cuts(&search->relaxation) ? BRANCHING_RELIABLE : 1;
-    return wdro_min_int(count[0], count[1]) >= needed;
+    return wdro_min_int(count[0], count[1]) < BRANCHING_RELIABLE &&
+           search->probe_work < BRANCHING_WORK_SHARE * search->work + BRANCHING_FREE_WORK;
 }
 
 static double score_gains(const Search *search, double down, double up) {
@@ -74,6 +77,7 @@ static void branch_strongly(Search *search, Split *split) {
         double bound = wdro_propagate(&search->domain, search->saved)
                            ? wdro_bound_box(search, search->saved)
                            : WDRO_INFINITY;
+        search->probe_work++;
         wdro_record_gain(search, branch, bound - split->bounds[side]);
         split->bounds[side] = bound > split->bounds[side] ? bound : split->bounds[side];
     }
@@ -139,7 +143,7 @@ bool wdro_choose_split(Search *search, double bound, Split *split) {
         double score = score_gains(search, predicted_gain(search, &tried.branches[0]),
                                    predicted_gain(search, &tried.branches[1]));
         bool fractional = wdro_is_fractional(&search->domain, j, search->point[j]);
-        if (fractional && isfinite(bound) && !is_reliable(search, j)) {
+        if (fractional && isfinite(bound) && needs_probing(search, j)) {
             branch_strongly(search, &tried);
             score = score_gains(search, tried.bounds[0] - bound, tried.bounds[1] - bound);
         }

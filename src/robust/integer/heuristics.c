@@ -6,6 +6,10 @@
 
 /* A neighbourhood is worth a search of its own if it fixes this share of the open variables. */
 #define NEIGHBOURHOOD_LEAST_FIXED 0.5
+/* A relaxed value this near to a decision's agrees with it. */
+#define NEIGHBOURHOOD_AGREEMENT 0.1
+/* Such a search ends after this much work without a better decision. */
+#define NEIGHBOURHOOD_WORK 400
 
 /* Narrows search->box, unless that leaves it empty. */
 static bool try_narrowing(Search *search, int j, Interval interval) {
@@ -70,7 +74,7 @@ static bool try_dive_step(Search *search, TreeBranch step) {
     if (!try_narrowing(search, step.variable, wdro_branch_interval(&step))) {
         return false;
     }
-    if (wdro_bound_with_cuts(search, 1) < wdro_target(search)) {
+    if (wdro_bound_node(search) < wdro_target(search)) {
         return true;
     }
     wdro_copy_box(&search->domain, search->saved, search->box);
@@ -79,7 +83,7 @@ static bool try_dive_step(Search *search, TreeBranch step) {
 
 void wdro_dive(Search *search, DiveRule rule) {
     wdro_copy_box(&search->domain, search->tree.root, search->box);
-    bool alive = wdro_bound_with_cuts(search, 0) < wdro_target(search);
+    bool alive = wdro_bound_node(search) < wdro_target(search);
     for (int depth = 0; alive && depth <= 2 * search->domain.count; depth++) {
         TreeBranch step = choose_dive_step(search, rule);
         if (step.variable == WDRO_NONE) {
@@ -94,28 +98,45 @@ void wdro_dive(Search *search, DiveRule rule) {
     }
 }
 
-void wdro_search_neighbourhood(Search *search, const double *point) {
+/* Between the whole numbers around the point and, if there is one, the decision. Returns whether
+ * that is small enough to search. */
+static bool set_neighbourhood(Search *search, const double *point, const double *decision) {
     Domain *domain = &search->domain;
-    Tree *tree = &search->neighbourhood;
-    const double *best = wdro_best_decision(search);
+    Box box = search->neighbourhood.root;
+    bool feasible = true;
     int open = 0;
     int fixed = 0;
-    wdro_copy_box(domain, search->tree.root, tree->root);
-    for (int k = 0; k < domain->count && best; k++) {
+    wdro_copy_box(domain, search->tree.root, box);
+    for (int k = 0; k < domain->count; k++) {
         int j = domain->integers[k];
-        bool is_open = tree->root.lower[j] < tree->root.upper[j];
-        bool agrees = fabs(best[j] - point[j]) < 0.1 * domain->step[j] &&
-                      best[j] >= tree->root.lower[j] && best[j] <= tree->root.upper[j];
-        open += is_open;
-        fixed +=
-            is_open && agrees && wdro_narrow(domain, tree->root, j, (Interval){best[j], best[j]});
+        double step = domain->step[j];
+        double reach = (decision ? NEIGHBOURHOOD_AGREEMENT : INTEGER_TOLERANCE) * step;
+        double other = decision ? decision[j] : point[j];
+        double lower =
+            floor(wdro_min(point[j] + reach, other + INTEGER_TOLERANCE * step) / step) * step;
+        double upper =
+            ceil(wdro_max(point[j] - reach, other - INTEGER_TOLERANCE * step) / step) * step;
+        open += box.lower[j] < box.upper[j];
+        fixed += box.lower[j] < box.upper[j] && lower == upper;
+        feasible =
+            wdro_narrow(domain, box, j,
+                        (Interval){wdro_min(lower, box.upper[j]), wdro_max(upper, box.lower[j])}) &&
+            feasible;
     }
-    if (!wdro_propagate(domain, tree->root) || fixed <= NEIGHBOURHOOD_LEAST_FIXED * open) {
+    return wdro_propagate(domain, box) && feasible && fixed > NEIGHBOURHOOD_LEAST_FIXED * open;
+}
+
+void wdro_search_neighbourhood(Search *search, const double *point, const double *decision) {
+    Tree *tree = &search->neighbourhood;
+    if (!set_neighbourhood(search, point, decision)) {
         return;
     }
     wdro_tree_reset(tree, search->solution->lower);
-    for (int solved = 0; solved < tree->capacity / 2 && wdro_has_open_nodes(tree) &&
-                         !wdro_next_node_is_beaten(search, tree) && !wdro_search_is_over(search);) {
-        solved += wdro_plunge(search, tree);
+    double end = search->work + NEIGHBOURHOOD_WORK;
+    while (search->work < end && wdro_has_open_nodes(tree) &&
+           !wdro_next_node_is_beaten(search, tree) && !wdro_search_is_over(search)) {
+        double target = wdro_target(search);
+        wdro_plunge(search, tree);
+        end = wdro_target(search) < target ? search->work + NEIGHBOURHOOD_WORK : end;
     }
 }

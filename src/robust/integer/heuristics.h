@@ -14,8 +14,8 @@ typedef enum { DIVE_UP, DIVE_NEAREST, DIVE_GUIDED /* towards the best decision *
 /* Rounds one variable and solves the relaxation again, until its point is whole. */
 void wdro_dive(Search *search, DiveRule rule);
 
-/* Danna, Rothberg and Le Pape's RINS: a short branch and bound, with the variables fixed on which
- * the best decision and this relaxed point agree. */
-void wdro_search_neighbourhood(Search *search, const double *point);
+/* A short branch and bound, with the variables fixed on which a relaxed point and a decision agree
+ * (RINS). Without a decision, it searches the point's roundings (RENS). */
+void wdro_search_neighbourhood(Search *search, const double *point, const double *decision);
 
 #endif

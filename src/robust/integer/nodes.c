@@ -4,9 +4,8 @@
 #include "robust/integer/branching.h"
 #include "robust/integer/incumbent.h"
 
-/* The most rounds of cuts at a node, and the most whole points that it tries. */
+/* The most whole points that one node tries. */
 enum { NODE_DECISIONS = 4 };
-#define NODE_CUT_ROUNDS 1
 /* A plunge ends where the bound has gone this share of the way from the tree's to the target. */
 #define PLUNGE_SHARE 0.5
 
@@ -74,11 +73,11 @@ static void solve_leaf(Search *search, Tree *tree, int node) {
 }
 
 /* A whole point is tried as a decision. That adds its cuts, which may move the minimizer on. */
-static double bound_node(Search *search, const TreeNode *node) {
+static double bound_and_try(Search *search, const Tree *tree, const TreeNode *node) {
     const Solution *relaxed = &search->relaxation.solution;
-    double bound = wdro_bound_with_cuts(search, NODE_CUT_ROUNDS);
+    double bound = wdro_bound_node(search);
     if (node->parent != WDRO_NONE && !node->postponed) {
-        wdro_record_gain(search, &node->branch, bound - search->parent_bound);
+        wdro_record_gain(search, &node->branch, bound - tree->nodes[node->parent].bound);
     }
     for (int tries = 0; bound < wdro_target(search); tries++) {
         if (!wdro_fix_by_reduced_costs(search, search->box, bound)) {
@@ -88,9 +87,6 @@ static double bound_node(Search *search, const TreeNode *node) {
             break;
         }
         wdro_try_decision(search, search->point, node->postponed && search->request.prove);
-        if (!wdro_bounds_by_cuts(&search->relaxation)) {
-            break;
-        }
         bound = wdro_bound_box(search, search->box);
         tries =
             has_same_integers(search, search->point, relaxed->point) ? NODE_DECISIONS - 1 : tries;
@@ -137,8 +133,7 @@ static int solve_node(Search *search, Tree *tree, int node) {
         solve_leaf(search, tree, node);
         return WDRO_NONE;
     }
-    search->parent_bound = at->parent == WDRO_NONE ? at->bound : tree->nodes[at->parent].bound;
-    if (set_aside(search, tree, node, bound_node(search, at))) {
+    if (set_aside(search, tree, node, bound_and_try(search, tree, at))) {
         return WDRO_NONE;
     }
     move_point_into_box(search);

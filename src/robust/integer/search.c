@@ -1,8 +1,11 @@
 /* Requests to the relaxation, and what follows from its answers. */
 #include "robust/integer/search.h"
 
-/* Cuts at a node go on while a round closes this share of its distance to the target. */
-#define CUT_LEAST_PROGRESS 0.2
+/* Every node gets a round of cuts while one closes this share of the distance to the target, on
+ * average over about CUT_MEMORY rounds. Otherwise fewer do, down to the least share. */
+#define CUT_FULL_PROGRESS 0.3
+#define CUT_LEAST_SHARE 0.02
+#define CUT_MEMORY 16
 
 static double less_allowed_gap(const Search *search, double value) {
     return value - wdro_max(wdro_allowed_gap(search->instance, value), search->precision);
@@ -48,41 +51,54 @@ static Request box_request(Search *search, Box box, const EarlyExit *early) {
     return request;
 }
 
-static void count_work(Search *search, int iterations) {
+/* The unit of work is one LP, one round of cuts or one cone program. */
+static void count_work(Search *search) {
     Solution *solution = search->solution;
-    search->work += 1 + (wdro_bounds_by_cuts(&search->relaxation) ? iterations : 0);
+    int iterations = search->relaxation.solution.iterations;
+    search->work += 1 + (wdro_refines_exactly(&search->relaxation) ? iterations > 0 : iterations);
     solution->iterations += wdro_min_int(iterations, INT32_MAX - solution->iterations);
 }
 
-double wdro_bound_box(Search *search, Box box) {
+static double relax_box(Search *search, Box box, bool refine) {
     const Solution *relaxed = &search->relaxation.solution;
     EarlyExit early = {wdro_target(search), search->instance->settings.tolerance / 2, 0};
     Request request = box_request(search, box, &early);
-    wdro_relaxation_bound(&search->relaxation, &request);
-    count_work(search, relaxed->iterations);
+    if (refine) {
+        wdro_relaxation_refine(&search->relaxation, &request);
+    } else {
+        wdro_relaxation_bound(&search->relaxation, &request);
+    }
+    count_work(search);
     if (relaxed->status == WDRO_INFEASIBLE) {
         return WDRO_INFINITY;
     }
     return relaxed->status == WDRO_OPTIMAL || relaxed->lower >= early.cutoff ? relaxed->lower : NAN;
 }
 
-double wdro_bound_with_cuts(Search *search, int rounds) {
-    Relaxation *relaxation = &search->relaxation;
+double wdro_bound_box(Search *search, Box box) {
+    return relax_box(search, box, false);
+}
+
+/* Cuts cost far more than a node's LP, so they come as often as they have lately paid. */
+static bool cuts_are_due(Search *search) {
+    search->cut_credit += wdro_clamp(search->cut_progress / CUT_FULL_PROGRESS, CUT_LEAST_SHARE, 1);
+    bool due = search->cut_credit >= 1;
+    search->cut_credit -= due;
+    return due;
+}
+
+double wdro_bound_node(Search *search) {
+    const double *point = search->relaxation.solution.point;
     double target = wdro_target(search);
     double bound = wdro_bound_box(search, search->box);
-    for (int round = 0; round < rounds && bound < target && wdro_bounds_by_cuts(relaxation);
-         round++) {
+    if (bound < target && cuts_are_due(search)) {
         double before = bound;
-        count_work(search, 1);
-        if (!wdro_relaxation_cut(relaxation)) {
-            break;
-        }
-        bound = wdro_bound_box(search, search->box);
-        if (bound - before < CUT_LEAST_PROGRESS * wdro_min(target - before, fabs(before))) {
-            break;
-        }
+        bound = relax_box(search, search->box, true);
+        double progress = (bound - before) / (target - before);
+        progress = progress < 1 ? progress : 1;
+        search->cut_progress += (isinf(target) ? 0 : progress - search->cut_progress) / CUT_MEMORY;
     }
-    wdro_copy(wdro_point_size(&search->instance->model), relaxation->solution.point, search->point);
+    wdro_copy(wdro_point_size(&search->instance->model), point, search->point);
     return bound;
 }
 
@@ -93,7 +109,7 @@ bool wdro_solve_box(Search *search, Box box, bool prove, EarlyExit early) {
         request.norm_max = WDRO_NORM_MAX_AUTO;
     }
     bool proven = wdro_relaxation_solve(&search->relaxation, &request);
-    count_work(search, search->relaxation.solution.iterations);
+    count_work(search);
     return proven;
 }
 

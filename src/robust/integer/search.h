@@ -33,8 +33,9 @@ typedef struct {
     PseudoCost *pseudo_costs; /* [first + 1] the last is over all variables */
     double *scores;           /* [first] scratch */
     double work;              /* relaxations solved */
-    double parent_bound;
-    bool trouble; /* a leaf was abandoned for its numerics */
+    double probe_work;        /* those for strong branching */
+    double cut_progress, cut_credit; /* see search.c */
+    bool trouble;                    /* a leaf was abandoned for its numerics */
 } Search;
 
 /* A node whose bound reaches this is closed. */
@@ -57,8 +58,8 @@ bool wdro_search_is_over(const Search *search);
  * relaxation holds the minimizer. */
 double wdro_bound_box(Search *search, Box box);
 
-/* The same for search->box, with up to this many rounds of cuts. It sets search->point. */
-double wdro_bound_with_cuts(Search *search, int rounds);
+/* The same for search->box, with a round of cuts if one is due. It sets search->point. */
+double wdro_bound_node(Search *search);
 
 /* Solves the continuous problem in the box to a relative gap, or until its bound reaches the
  * cutoff. Returns whether the relaxation's upper bound is proven. */
