@@ -47,4 +47,10 @@
 #define WDRO_WITH_INTEGERS WDRO_FULL_BUILD
 #endif
 
+/* Decision rules and primal local searches, which bound large models long before the exact search.
+ */
+#ifndef WDRO_WITH_RULES
+#define WDRO_WITH_RULES WDRO_FULL_BUILD
+#endif
+
 #endif

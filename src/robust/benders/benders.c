@@ -11,6 +11,13 @@
  */
 #define BENDERS_UNCHECKED_GROWTH 1e3
 
+/* With an anytime oracle, the center is certified whenever the predicted decrease is this small a
+ * share of the gap. So neither bound waits for the other to converge. */
+#define BENDERS_STAGE_SHARE 0.125
+
+/* Seconds after a stop, for a last upper bound. */
+#define BENDERS_GRACE 0.25
+
 typedef struct {
     const Instance *instance;
     const Request *request;
@@ -21,6 +28,7 @@ typedef struct {
     double gap_tolerance;  /* of the last call of the oracle */
     double rounding;       /* in the upper bound */
     double certified_norm; /* of the last center that was certified, or else of the start */
+    int certifications;
     bool at_center;        /* the trial point is the center, to be certified */
     bool center_certified; /* more effort at the center would bring nothing */
     bool stalled;          /* the last trial point brought neither a cut nor a new center */
@@ -36,6 +44,21 @@ static double allowed_gap_now(const Benders *run) {
                     wdro_master_rounding(run->master, &run->master->pool.center));
 }
 
+/* The gap that is to be reached next. */
+static double stage_gap(const Benders *run) {
+    bool staged = run->oracle.anytime && run->request->prove && run->request->goal < GOAL_FEASIBLE;
+    double gap = staged ? BENDERS_STAGE_SHARE * (run->solution->upper - run->solution->lower) : 0;
+    return wdro_max(gap, allowed_gap_now(run));
+}
+
+/* How far the master converges before that. It goes on even if the upper bound does not. */
+static double master_gap(const Benders *run) {
+    double size =
+        ldexp(fabs(wdro_center_value(run->master)), -2 * wdro_min_int(run->certifications, 100));
+    double gap = isfinite(size) ? wdro_min(stage_gap(run), BENDERS_STAGE_SHARE * size) : 0;
+    return wdro_max(gap, allowed_gap_now(run));
+}
+
 static double center_norm(const Benders *run) {
     return wdro_max_abs(run->instance->model.first, run->master->pool.center.point);
 }
@@ -46,6 +69,7 @@ static OracleResult separate(Benders *run, OracleRequest request) {
     request.point = pool->trial.point;
     request.sink = pool;
     request.gap_tolerance = run->gap_tolerance = BENDERS_ORACLE_SHARE * allowed_gap_now(run);
+    request.gap_wanted = BENDERS_ORACLE_SHARE * stage_gap(run);
     for (;; request.countered = true) {
         request.center_value = wdro_center_value(run->master);
         OracleResult result = run->oracle.separate(run->oracle.context, &request);
@@ -85,6 +109,7 @@ static void update_center(Benders *run, OracleResult result) {
     if (run->at_center) {
         wdro_copy_model_point(pool, &pool->trial, &pool->center);
         run->certified_norm = center_norm(run);
+        run->certifications++;
     }
     bool moved = run->at_center || wdro_serious_or_null_step(&run->region);
     run->stalled = !moved && pool->added == 0;
@@ -142,7 +167,9 @@ static bool diverges(const Benders *run) {
  * tolerance is to blame. False if neither can help. */
 static bool choose_next_trial(Benders *run) {
     CutPool *pool = &run->master->pool;
-    bool converged = run->stalled || !wdro_predicts_decrease(run->master, allowed_gap_now(run));
+    bool converged = run->stalled || !wdro_predicts_decrease(run->master, run->center_certified
+                                                                              ? allowed_gap_now(run)
+                                                                              : master_gap(run));
     bool grown = center_norm(run) > BENDERS_UNCHECKED_GROWTH * (1 + run->certified_norm);
     run->at_center = (converged || grown) && !run->center_certified;
     if (run->at_center) {
@@ -158,7 +185,8 @@ static bool choose_next_trial(Benders *run) {
 /* Algorithm 2. */
 static wdro_status iterate_benders(Benders *run, int max_iterations) {
     Solution *solution = run->solution;
-    for (int k = 0; k < max_iterations && !wdro_should_stop(&run->instance->stop); k++) {
+    for (int k = 0;
+         solution->iterations < max_iterations && !wdro_should_stop(&run->instance->stop); k++) {
         OracleResult result = separate_trial(run); /* the subproblems, and their cuts */
         if (!wdro_has_separated(result.status)) {
             return result.status;
@@ -200,17 +228,20 @@ static void bound_center(Benders *run) {
     } else if (run->center_certified && isfinite(run->solution->upper)) {
         return;
     }
-    if (!isfinite(wdro_center_value(run->master))) {
+    if (!isfinite(wdro_center_value(run->master)) && !run->solution->decided) {
         return;
     }
     wdro_monitor clock_only = {.clock = instance->settings.monitor.clock,
                                .context = instance->settings.monitor.context};
-    Stop grace = wdro_stop_after(&clock_only, wdro_min(0.1 * instance->settings.time_limit, 0.5));
-    wdro_copy_model_point(pool, &pool->center, &pool->trial);
+    Stop grace =
+        wdro_stop_after(&clock_only, wdro_min(0.1 * instance->settings.time_limit, BENDERS_GRACE));
+    if (pool->center.feasible) {
+        wdro_copy_model_point(pool, &pool->center, &pool->trial);
+    }
     OracleRequest request = {
         .effort = EFFORT_GLOBAL, .final = true, .stop = &instance->stop, .abandon = &grace};
     update_incumbent(run, separate(run, request));
-    if (isinf(run->solution->upper) && pool->trial.feasible) {
+    if (isinf(run->solution->upper) && pool->trial.feasible && pool->center.feasible) {
         set_incumbent(run, &pool->center, WDRO_INFINITY);
     }
 }
@@ -225,6 +256,7 @@ void wdro_benders_solve(const Instance *instance, const Request *request, Master
         return;
     }
     run.certified_norm = center_norm(&run);
+    run.at_center = oracle.anytime && request->prove; /* for a first upper bound */
     int limit = instance->settings.max_iterations;
     limit = limit > 0 ? limit : 2000 + 200 * wdro_min_int(instance->model.first, 10000);
     solution->status = iterate_benders(&run, limit);
@@ -232,7 +264,7 @@ void wdro_benders_solve(const Instance *instance, const Request *request, Master
         solution->status = WDRO_UNCERTIFIED;
     } else if (solution->status == WDRO_INFEASIBLE) {
         wdro_explain_infeasibility(&master->pool, solution);
-    } else if (solution->status == WDRO_LIMIT || solution->status == WDRO_NUMERICAL_TROUBLE) {
+    } else if (solution->status >= WDRO_LIMIT && !request->relaxation) {
         bound_center(&run);
     }
     solution->objective = isfinite(solution->upper) ? solution->upper : NAN;

@@ -23,9 +23,11 @@ typedef struct {
     bool final;           /* a bound at this very point is wanted, not cuts towards a better one */
     bool countered;       /* the point is the last one, with the oracle's own lambda */
     double gap_tolerance; /* how much of the objective a global search may leave open */
-    double center_value;  /* the least objective seen so far; may be infinite */
-    const Stop *stop;     /* ends a global search early, with a looser bound */
-    const Stop *abandon;  /* ends the whole call */
+    double
+        gap_wanted; /* a wider gap that will do for now, from an anytime oracle; may be infinite */
+    double center_value; /* the least objective seen so far; may be infinite */
+    const Stop *stop;    /* ends a global search early, with a looser bound */
+    const Stop *abandon; /* ends the whole call */
 } OracleRequest;
 
 typedef struct {
@@ -53,6 +55,8 @@ typedef struct {
     /* The lower bound has risen, and rests on the sink's binding cuts. */
     void (*bound_improved)(void *context, const CutSink *sink);
     void *context;
+    /* It gives loose upper bounds for little work, and tighter ones each time it is asked again. */
+    bool anytime;
 } Oracle;
 
 #endif

@@ -31,7 +31,7 @@ void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const 
     }
     if (robust && wdro_uses_moved_samples(&instance->ambiguity)) {
         wdro_moved_samples_carve(&decomposition->moved, arena, &decomposition->separation,
-                                 max_thetas);
+                                 &decomposition->average.bases, max_thetas);
     } else if (robust) {
         wdro_lipschitz_carve(&decomposition->lipschitz, arena, &decomposition->separation);
     }
@@ -51,50 +51,66 @@ void wdro_decomposition_resume(Decomposition *decomposition, const Request *requ
     wdro_master_start_at(&decomposition->master, request, point);
 }
 
-void wdro_decomposition_start(Decomposition *decomposition, const Request *request,
-                              const double *point) {
+/* Gives the master the thetas of the sample average, or those of the moved samples. */
+static void lay_out_master(Decomposition *decomposition, const Request *request, bool moved) {
+    const Instance *instance = decomposition->instance;
+    Master *master = &decomposition->master;
+    int clusters = moved ? decomposition->moved.clusters : decomposition->average.clusters;
+    int thetas = moved ? clusters : clusters * decomposition->average.blocks;
+    wdro_lipschitz_reset(&decomposition->lipschitz, thetas);
+    wdro_master_reset(master, request, thetas + wdro_is_lipschitz_penalty(&instance->ambiguity));
+    wdro_fill(thetas, 1.0 / clusters, master->cost + wdro_theta_column(&instance->model, 0));
+}
+
+/* Resumes at the point's x, with a first lambda if `moved`, and otherwise with lambda held at 0. */
+static void start_at_decision(Decomposition *decomposition, const Request *request,
+                              const double *point, bool moved) {
     const TwoStageLp *model = &decomposition->instance->model;
     const Ambiguity *ambiguity = &decomposition->instance->ambiguity;
     Master *master = &decomposition->master;
-    int clusters = 0;
-    int thetas = 0;
+    double *start = decomposition->function.cut;
+    int lambda = wdro_lambda_index(model);
+    bool priced = moved && wdro_has_lambda(ambiguity);
+    wdro_copy(wdro_point_size(model), point, start);
+    start[lambda] = priced ? wdro_typical_slope(ambiguity, model) : 0;
+    master->upper[lambda] = priced ? WDRO_INFINITY : 0;
+    master->lambda_unit = wdro_has_quadratic_transport(ambiguity) ? start[lambda] : 0;
+    wdro_decomposition_resume(decomposition, request, start);
+}
+
+void wdro_decomposition_start(Decomposition *decomposition, const Request *request,
+                              const double *point) {
+    const Ambiguity *ambiguity = &decomposition->instance->ambiguity;
+    bool moved = wdro_uses_moved_samples(ambiguity);
     wdro_recourse_load(decomposition->function.recourse);
-    if (wdro_uses_moved_samples(ambiguity)) {
-        wdro_moved_samples_reset(&decomposition->moved);
-        thetas = clusters = decomposition->moved.clusters;
-    } else {
-        wdro_sample_average_reset(&decomposition->average);
-        clusters = decomposition->average.clusters;
-        thetas = clusters * decomposition->average.blocks;
-    }
+    wdro_sample_average_reset(&decomposition->average);
     if (wdro_has_radius(ambiguity)) {
         wdro_dual_polyhedron_load(&decomposition->separation.set);
     }
-    decomposition->feasibility.equality_ray_count = 0;
-    wdro_lipschitz_reset(&decomposition->lipschitz, thetas);
-    wdro_master_reset(master, request, thetas + wdro_is_lipschitz_penalty(ambiguity));
-    wdro_fill(thetas, 1.0 / clusters, master->cost + wdro_theta_column(model, 0));
-    double *start = decomposition->function.cut;
-    int lambda = wdro_lambda_index(model);
-    wdro_copy(wdro_point_size(model), point, start);
-    start[lambda] = 0;
-    if (wdro_uses_moved_samples(ambiguity) && wdro_has_lambda(ambiguity)) {
-        master->upper[lambda] = WDRO_INFINITY;
-        start[lambda] = wdro_typical_slope(ambiguity, model);
-        master->lambda_unit = wdro_has_quadratic_transport(ambiguity) ? start[lambda] : 0;
+    if (moved) {
+        wdro_moved_samples_reset(&decomposition->moved);
     }
-    wdro_decomposition_resume(decomposition, request, start);
+    decomposition->feasibility.equality_ray_count = 0;
+    lay_out_master(decomposition, request, moved);
+    start_at_decision(decomposition, request, point, moved);
+    decomposition->is_new = true;
 }
 
 static OracleResult oracle_separate(void *context, const OracleRequest *request) {
     Decomposition *decomposition = context;
     const Ambiguity *ambiguity = &decomposition->instance->ambiguity;
     wdro_feasibility_cuts_begin(&decomposition->feasibility, request);
-    if (wdro_uses_moved_samples(ambiguity)) {
+    if (wdro_uses_moved_samples(ambiguity) && !decomposition->average_only) {
         return wdro_separate_moved_samples(&decomposition->moved, request);
     }
     OracleResult mean = wdro_separate_sample_average(&decomposition->average, request);
     if (!wdro_is_lipschitz_penalty(ambiguity) || !wdro_has_separated(mean.status)) {
+        return mean;
+    }
+    if (decomposition->average_only) { /* L >= 0 */
+        wdro_fill(wdro_point_size(&decomposition->instance->model), 0, decomposition->function.cut);
+        wdro_add_optimality_cut(request->sink, decomposition->function.cut,
+                                decomposition->lipschitz.theta, WDRO_NONE);
         return mean;
     }
     OracleResult result = wdro_separate_lipschitz(&decomposition->lipschitz, request);
@@ -109,12 +125,68 @@ static void oracle_bound_improved(void *context, const CutSink *sink) {
     wdro_mark_binding(&decomposition->lipschitz, sink);
 }
 
+Oracle wdro_decomposition_oracle(Decomposition *decomposition) {
+    bool anytime = wdro_uses_moved_samples(&decomposition->instance->ambiguity) &&
+                   !decomposition->average_only && wdro_has_rules(&decomposition->moved.search);
+    return (Oracle){oracle_separate, oracle_bound_improved, decomposition, anytime};
+}
+
+/* Radius 0 comes first, unless the radius adds next to no work. */
+static bool starts_from_sample_average(const Decomposition *decomposition, const Request *request) {
+    const Ambiguity *ambiguity = &decomposition->instance->ambiguity;
+    return WDRO_WITH_RULES && decomposition->is_new && request->goal == GOAL_OPTIMUM &&
+           !request->warm && wdro_has_radius(ambiguity) &&
+           (wdro_uses_moved_samples(ambiguity) || (!decomposition->separation.set.few_vertices &&
+                                                   request->norm_max == WDRO_NORM_MAX_AUTO));
+}
+
+/* The sample average is a lower bound at any radius, and so are its cuts. Its decision is the next
+ * start, and the incumbent until there is an upper bound. Returns whether the problem may have an
+ * optimum. */
+static bool solve_sample_average(Decomposition *decomposition, const Request *request,
+                                 Solution *solution) {
+    const CutPool *pool = &decomposition->master.pool;
+    bool moved = wdro_uses_moved_samples(&decomposition->instance->ambiguity);
+    bool same_thetas = !moved || decomposition->average.blocks == 1;
+    Request average = *request;
+    average.prove = average.relaxation = true;
+    wdro_copy(wdro_point_size(pool->model), pool->trial.point, solution->point);
+    if (!same_thetas) {
+        lay_out_master(decomposition, request, false);
+    }
+    start_at_decision(decomposition, request, solution->point, false);
+    decomposition->average_only = true;
+    wdro_benders_solve(decomposition->instance, &average, &decomposition->master,
+                       wdro_decomposition_oracle(decomposition), solution);
+    decomposition->average_only = false;
+    solution->upper = WDRO_INFINITY;
+    solution->objective = NAN;
+    if (solution->status == WDRO_INFEASIBLE || solution->status == WDRO_UNBOUNDED) {
+        return false;
+    }
+    if (!same_thetas) {
+        lay_out_master(decomposition, request, true);
+    }
+    start_at_decision(decomposition, request, solution->point, moved);
+    return true;
+}
+
 void wdro_decomposition_run(Decomposition *decomposition, const Request *request,
                             Solution *solution) {
     Request run = *request;
     run.prove = run.prove || !wdro_has_radius(&decomposition->instance->ambiguity);
+    if (starts_from_sample_average(decomposition, request) &&
+        !solve_sample_average(decomposition, request, solution)) {
+        if (solution->status == WDRO_INFEASIBLE) {
+            return;
+        }
+        solution->cause = WDRO_CAUSE_NONE; /* the radius may keep x finite */
+        solution->decided = false;
+        wdro_decomposition_start(decomposition, request, solution->point);
+    }
+    decomposition->is_new = false;
     wdro_benders_solve(decomposition->instance, &run, &decomposition->master,
-                       (Oracle){oracle_separate, oracle_bound_improved, decomposition}, solution);
+                       wdro_decomposition_oracle(decomposition), solution);
 }
 
 int wdro_count_extreme_points(Decomposition *decomposition, const double *point) {

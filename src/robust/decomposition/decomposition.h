@@ -7,6 +7,7 @@
 #define WDRO_ROBUST_DECOMPOSITION_DECOMPOSITION_H
 
 #include "robust/benders/master.h"
+#include "robust/benders/oracle.h"
 #include "robust/oracles/lipschitz.h"
 #include "robust/oracles/moved_samples.h"
 #include "robust/oracles/sample_average.h"
@@ -21,6 +22,8 @@ typedef struct {
     Lipschitz lipschitz;
     MovedSamples moved;
     DualHashSet hashes;
+    bool average_only; /* the oracle leaves the radius out for now */
+    bool is_new;       /* there has been no run since the start */
 } Decomposition;
 
 static inline bool wdro_uses_moved_samples(const Ambiguity *ambiguity) {
@@ -39,6 +42,8 @@ void wdro_decomposition_start(Decomposition *decomposition, const Request *reque
 /* Keeps all cuts instead. They hold under any bounds on x, and at order 1 at any radius. */
 void wdro_decomposition_resume(Decomposition *decomposition, const Request *request,
                                const double *point);
+
+Oracle wdro_decomposition_oracle(Decomposition *decomposition);
 
 /* Benders decomposition from the trial point; see benders.h. */
 void wdro_decomposition_run(Decomposition *decomposition, const Request *request,

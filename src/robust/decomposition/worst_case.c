@@ -52,6 +52,7 @@ static wdro_status search_at_lambda(Atoms *atoms, double lambda) {
                              .effort = EFFORT_GLOBAL,
                              .final = true,
                              .gap_tolerance = atoms->gap_tolerance / 16,
+                             .gap_wanted = atoms->gap_tolerance / 16,
                              .stop = stop,
                              .abandon = stop};
     return wdro_should_stop(stop)

@@ -3,10 +3,10 @@
 
 #include "robust/oracles/sample_average.h"
 
-enum { MOVED_POLL_INTERVAL = 16, MOVED_MODERATE_TRANSPORT = 64, MOVED_POOL_SIZE = 256 };
+enum { MOVED_POLL_INTERVAL = 16, MOVED_MODERATE_TRANSPORT = 64, MOVED_SURPRISE = 4 };
 
 void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, Separation *separation,
-                              int max_thetas) {
+                              SampleBases *bases, int max_thetas) {
     DualFunction *function = separation->set.function;
     const Instance *instance = function->instance;
     const TwoStageLp *model = &instance->model;
@@ -17,10 +17,10 @@ void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, Separation *sep
         WDRO_TAKE(arena, double, wdro_times((size_t)instance->samples.capacity, length));
     moved->side_vertices =
         WDRO_TAKE(arena, double, wdro_times(2 * (size_t)model->parameters, length));
-    int capacity = (int)wdro_min(wdro_generator_bound(instance) + 2, MOVED_POOL_SIZE);
-    wdro_vertex_pool_carve(&moved->pool, arena, function, capacity);
-    moved->start = WDRO_TAKE(arena, double, length);
-    moved->sample = WDRO_TAKE(arena, double, model->parameters + 1);
+    wdro_sample_search_carve(&moved->search, arena, separation, bases);
+    if (wdro_has_room_for_rules(instance)) {
+        moved->gaps = WDRO_TAKE(arena, double, instance->samples.capacity);
+    }
     moved->cuts = WDRO_TAKE(arena, double, wdro_at(max_thetas, wdro_point_size(model)));
     moved->earlier_cuts = WDRO_TAKE(arena, double, wdro_at(max_thetas, wdro_point_size(model)));
 }
@@ -28,7 +28,9 @@ void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, Separation *sep
 void wdro_moved_samples_reset(MovedSamples *moved) {
     const Instance *instance = moved->function->instance;
     int length = instance->model.rows + 1;
-    moved->pool.count = 0;
+    wdro_sample_search_reset(&moved->search);
+    moved->depth = DEPTH_BEST_RULE;
+    moved->fresh = true;
     moved->clusters = wdro_min_int(moved->max_thetas, instance->samples.count);
     for (int i = 0; i < instance->samples.count; i++) {
         wdro_fill(length, 0, wdro_nth_dual(moved, moved->vertices, i));
@@ -87,92 +89,106 @@ static bool cut_on_lambda(MovedSamples *moved, const OracleRequest *request) {
     return violated;
 }
 
-/* Takes the vertex that is optimal where the sample is, if there is one. */
-static wdro_status take_resting_vertex(MovedSamples *moved, double *vertex) {
-    const Recourse *recourse = moved->function->recourse;
-    RecourseWorker *worker = recourse->workers;
-    wdro_copy(recourse->model->parameters + 1, moved->sample, worker->sample);
-    wdro_status status = wdro_solve_recourse(recourse, worker, NULL);
-    wdro_copy(status == WDRO_OPTIMAL ? recourse->model->rows + 1 : 0, worker->dual, vertex);
-    return status;
-}
-
-/* Improves the vertex of moved->sample. The result's bound is how much it may still fall short. */
-static OracleResult search_sample(MovedSamples *moved, SearchKind kind, const ProofLimits *limits,
-                                  double *vertex) {
-    DualPolyhedron *set = &moved->separation->set;
-    const Instance *instance = moved->function->instance;
-    int rows = instance->model.rows;
-    bool fresh = vertex[rows] == 0;
-    if (fresh && take_resting_vertex(moved, vertex) == WDRO_UNBOUNDED) {
-        return wdro_oracle_status(WDRO_UNBOUNDED);
-    }
-    bool remembers = !set->few_vertices && vertex[rows] != 0;
-    if (remembers) {
-        wdro_take_best_vertex(&moved->pool, moved->sample, vertex);
-        wdro_copy(rows + 1, vertex, moved->start);
-    }
-    NormObjective objective = wdro_gain_at(&instance->ambiguity, moved->sample, moved->lambda);
-    objective.linear = wdro_sample_objective(set, moved->sample);
-    NormOutcome outcome = wdro_search_duals(moved->separation, kind, objective, limits, vertex);
-    if (remembers && kind != SEARCH_ASCENT &&
-        wdro_dual_hash(rows, vertex) != wdro_dual_hash(rows, moved->start)) {
-        wdro_vertex_pool_add(&moved->pool, moved->start);
-        wdro_vertex_pool_add(&moved->pool, vertex);
-    }
-    OracleResult result = wdro_oracle_status(wdro_search_status(outcome));
-    if (result.status == WDRO_OPTIMAL) {
-        result.bound = wdro_max(outcome.bound - outcome.value, 0);
-    } else if (result.status == WDRO_INFEASIBLE && !fresh) {
-        take_resting_vertex(moved, vertex); /* any vertex gives a valid cut */
-    }
-    return result;
-}
-
 static void add_moved_sample(MovedSamples *moved, const double *vertex, double weight,
                              double *cut) {
     DualFunction *function = moved->function;
     const TwoStageLp *model = &function->instance->model;
     cut[wdro_lambda_index(model)] -=
-        weight * wdro_worst_perturbation(function, vertex, moved->lambda, moved->sample);
+        weight * wdro_worst_perturbation(function, vertex, moved->lambda, moved->search.sample);
     cut[wdro_constant_index(model)] +=
         weight * wdro_dual_offset(model, vertex, function->reduced_costs);
     for (int r = 0; r <= model->rows; r++) {
         if (vertex[r] != 0) {
-            wdro_add_rhs(model, r, weight * vertex[r], moved->sample, cut);
+            wdro_add_rhs(model, r, weight * vertex[r], moved->search.sample, cut);
         }
     }
 }
 
-/* Makes the cluster's cut, which is NaN if one of its samples has no vertex yet. */
-static void search_cluster(MovedSamples *moved, int cluster, SearchKind kind,
-                           const OracleRequest *request, OracleResult *total) {
+/* Makes the clusters' cuts from their samples' vertices, and returns their mean at the point. A cut
+ * is NaN if one of its samples has no vertex yet. */
+static double make_moved_cuts(MovedSamples *moved, const double *point) {
     const Instance *instance = moved->function->instance;
     const SampleSet *samples = &instance->samples;
-    ProofLimits limits = {.absolute = request->gap_tolerance,
-                          .enough = WDRO_INFINITY,
-                          .by_table = moved->separation->method == WDRO_NORM_MAX_ENUMERATE,
-                          .many = samples->count > 1,
-                          .stop = request->stop};
     int size = wdro_point_size(&instance->model);
-    double *cut = moved->cuts + wdro_at(cluster, size);
-    wdro_fill(size, 0, cut);
-    int end = wdro_cluster_start(cluster + 1, moved->clusters, samples->count);
-    for (int i = wdro_cluster_start(cluster, moved->clusters, samples->count); i < end; i++) {
-        double *vertex = wdro_nth_dual(moved, moved->vertices, i);
-        wdro_get_sample(samples, i, moved->sample);
-        OracleResult result = wdro_oracle_status(WDRO_LIMIT);
-        if (i % MOVED_POLL_INTERVAL != 0 || !wdro_should_stop(request->abandon)) {
-            result = search_sample(moved, kind, &limits, vertex);
+    double value = 0;
+    for (int cluster = 0, i = 0; cluster < moved->clusters; cluster++) {
+        double *cut = moved->cuts + wdro_at(cluster, size);
+        wdro_fill(size, 0, cut);
+        for (; i < wdro_cluster_start(cluster + 1, moved->clusters, samples->count); i++) {
+            const double *vertex = wdro_nth_dual(moved, moved->vertices, i);
+            wdro_get_sample(samples, i, moved->search.sample);
+            add_moved_sample(moved, vertex, moved->clusters * samples->weights[i], cut);
+            cut[size - 1] = vertex[instance->model.rows] != 0 ? cut[size - 1] : NAN;
         }
-        total->status = result.status == WDRO_OPTIMAL ? total->status : result.status;
-        total->bound += samples->weights[i] * result.bound;
-        if (!wdro_has_separated(result.status)) {
-            return;
-        }
-        add_moved_sample(moved, vertex, moved->clusters * samples->weights[i], cut);
-        cut[size - 1] = vertex[instance->model.rows] != 0 ? cut[size - 1] : NAN;
+        value += wdro_dot(size, cut, point) / moved->clusters;
     }
+    return value;
+}
+
+/* One depth for every sample whose gap is still open. The result's bound is the mean gap. */
+static OracleResult search_samples(MovedSamples *moved, const OracleRequest *request, int depth) {
+    const SampleSet *samples = &moved->function->instance->samples;
+    bool goes_on = depth > DEPTH_THOROUGH && depth < DEPTH_GLOBAL; /* from an earlier depth */
+    SampleRequest one = {
+        0, depth, moved->lambda, request->gap_tolerance, request->gap_wanted, request->stop};
+    OracleResult total = {.status = WDRO_OPTIMAL, .exact = true};
+    one.stop = request->final && depth <= DEPTH_KNOWN_RULE ? request->abandon : one.stop;
+    for (int i = 0; i < samples->count && wdro_has_separated(total.status); i++) {
+        double gap = goes_on ? moved->gaps[i] : WDRO_INFINITY;
+        bool stopped =
+            (moved->gaps || i % MOVED_POLL_INTERVAL == 0) && wdro_should_stop(request->abandon);
+        OracleResult result = {.status = stopped && !goes_on ? WDRO_LIMIT : WDRO_OPTIMAL};
+        if (!stopped && (isinf(gap) || gap > request->gap_wanted)) {
+            one.sample = i;
+            result = wdro_search_sample(&moved->search, &one,
+                                        wdro_nth_dual(moved, moved->vertices, i), &gap);
+        }
+        if (result.status != WDRO_OPTIMAL && !(result.status == WDRO_LIMIT && goes_on)) {
+            total.status = result.status;
+        }
+        total.exact = total.exact && (result.exact || gap <= request->gap_tolerance);
+        total.bound += samples->weights[i] * gap;
+        if (moved->gaps) {
+            moved->gaps[i] = gap;
+        }
+    }
+    return total;
+}
+
+/* If a thorough search finds the point far dearer than was thought, its bound would be of no use.
+ */
+static bool center_has_risen(MovedSamples *moved, const OracleRequest *request) {
+    const Instance *instance = moved->function->instance;
+    double value = wdro_first_stage_cost(&instance->model, request->point) +
+                   instance->ambiguity.budget * moved->lambda +
+                   make_moved_cuts(moved, request->point);
+    return value > request->center_value + MOVED_SURPRISE * request->gap_wanted;
+}
+
+/* Each depth leaves a bound on all samples, so a stop in a later one loses little. */
+static OracleResult bound_samples(MovedSamples *moved, const OracleRequest *request) {
+    OracleResult result =
+        search_samples(moved, request, request->final ? DEPTH_LOCAL : DEPTH_THOROUGH);
+    if (result.status == WDRO_OPTIMAL && !request->final && center_has_risen(moved, request)) {
+        return result;
+    }
+    for (int depth = DEPTH_KNOWN_RULE; result.status == WDRO_OPTIMAL;
+         depth = depth == DEPTH_BEST_RULE ? moved->depth : depth + 1) {
+        result = search_samples(moved, request, depth);
+        bool enough =
+            result.exact || (isfinite(result.bound) && result.bound <= request->gap_wanted);
+        if (enough || wdro_should_stop(request->stop)) {
+            break;
+        }
+        if (depth == moved->depth) {
+            moved->depth = wdro_min_int(depth + 1, DEPTH_GLOBAL - 1);
+            if (!request->final) {
+                break;
+            }
+        }
+    }
+    result.exact = result.exact || result.bound <= request->gap_tolerance;
+    return result;
 }
 
 /* The share of the budget that the last moves take. */
@@ -187,32 +203,31 @@ static double mean_transport(const MovedSamples *moved) {
     return sum / moved->clusters;
 }
 
-static SearchKind search_kind(const MovedSamples *moved, const OracleRequest *request) {
-    if (moved->separation->method == WDRO_NORM_MAX_ADMM && !request->final) {
-        return request->effort == EFFORT_LOCAL ? SEARCH_ASCENT : SEARCH_ADMM;
-    }
-    return request->effort == EFFORT_GLOBAL || moved->separation->set.few_vertices ? SEARCH_GLOBAL
-                                                                                   : SEARCH_ASCENT;
-}
-
 OracleResult wdro_search_moved_samples(MovedSamples *moved, const OracleRequest *request,
                                        double lambda) {
-    const Instance *instance = moved->function->instance;
-    int size = wdro_point_size(&instance->model);
-    SearchKind kind = search_kind(moved, request);
-    OracleResult result = {.status = WDRO_OPTIMAL,
-                           .exact = kind != SEARCH_ASCENT || request->effort == EFFORT_THOROUGH};
+    const int depths[] = {DEPTH_LOCAL, DEPTH_THOROUGH, DEPTH_GLOBAL};
     moved->lambda = lambda;
-    wdro_vertex_pool_set_decision(&moved->pool, lambda);
-    result.value = instance->ambiguity.budget * lambda;
-    for (int cluster = 0; cluster < moved->clusters && wdro_has_separated(result.status);
-         cluster++) {
-        search_cluster(moved, cluster, kind, request, &result);
-        result.value +=
-            wdro_dot(size, moved->cuts + wdro_at(cluster, size), request->point) / moved->clusters;
+    OracleResult result = request->effort == EFFORT_GLOBAL && wdro_has_rules(&moved->search)
+                              ? bound_samples(moved, request)
+                              : search_samples(moved, request, depths[request->effort]);
+    result.exact = result.exact || request->effort == EFFORT_THOROUGH;
+    if (wdro_has_separated(result.status)) {
+        result.value = moved->function->instance->ambiguity.budget * lambda +
+                       make_moved_cuts(moved, request->point);
+        result.bound += result.value;
     }
-    result.bound += result.value;
     return result;
+}
+
+/* Where the rules' recession slopes bound the Lipschitz constant by L, the best lambda for that
+ * bound is L at order 1 and L / 2 at order 2. The search starts there, with a finite upper bound.
+ */
+static double first_lambda(MovedSamples *moved) {
+    const Ambiguity *ambiguity = &moved->function->instance->ambiguity;
+    bool known = moved->fresh && wdro_has_lambda(ambiguity) && wdro_has_rules(&moved->search);
+    double lipschitz = known ? moved->search.primal->rules.lipschitz : 0;
+    moved->fresh = false;
+    return isfinite(lipschitz) ? lipschitz / wdro_transport_exponent(ambiguity) : 0;
 }
 
 /* At order 2 and far below the best lambda, the moves are huge, and their cuts too steep for the
@@ -232,8 +247,7 @@ static bool lambda_is_far_too_low(const MovedSamples *moved, const OracleRequest
 static void submit_moved_cuts(const MovedSamples *moved, const OracleRequest *request) {
     const Instance *instance = moved->function->instance;
     int size = wdro_point_size(&instance->model);
-    bool too_far = request->countered && wdro_has_quadratic_transport(&instance->ambiguity) &&
-                   mean_transport(moved) < 1;
+    bool too_far = moved->raised && mean_transport(moved) < 1;
     for (int cluster = 0; cluster < moved->clusters; cluster++) {
         const double *earlier = moved->earlier_cuts + wdro_at(cluster, size);
         const double *cut = moved->cuts + wdro_at(cluster, size);
@@ -249,10 +263,14 @@ static void submit_moved_cuts(const MovedSamples *moved, const OracleRequest *re
 OracleResult wdro_separate_moved_samples(MovedSamples *moved, const OracleRequest *request) {
     double lambda = request->point[wdro_lambda_index(&moved->function->instance->model)];
     if (!request->countered) {
-        wdro_dual_polyhedron_set_decision(&moved->separation->set);
+        wdro_sample_search_begin(&moved->search, request->abandon);
+        moved->raised = false;
         OracleResult result = wdro_oracle_status(find_least_lambda(moved));
-        if (result.status != WDRO_OPTIMAL || cut_on_lambda(moved, request)) {
-            result.lambda = result.status == WDRO_OPTIMAL ? moved->least_lambda : 0;
+        if (result.status == WDRO_OPTIMAL) {
+            double least = cut_on_lambda(moved, request) ? moved->least_lambda : 0;
+            result.lambda = wdro_max(first_lambda(moved), least);
+        }
+        if (result.status != WDRO_OPTIMAL || result.lambda > 0) {
             return result;
         }
     }
@@ -262,6 +280,7 @@ OracleResult wdro_separate_moved_samples(MovedSamples *moved, const OracleReques
     OracleResult result = wdro_search_moved_samples(moved, request, lambda);
     if (wdro_has_separated(result.status) && lambda_is_far_too_low(moved, request, result.value)) {
         result.lambda = 4 * lambda;
+        moved->raised = true;
     } else if (wdro_has_separated(result.status)) {
         submit_moved_cuts(moved, request);
     }

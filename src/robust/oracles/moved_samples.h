@@ -7,8 +7,7 @@
 #ifndef WDRO_ROBUST_ORACLES_MOVED_SAMPLES_H
 #define WDRO_ROBUST_ORACLES_MOVED_SAMPLES_H
 
-#include "robust/oracles/separation.h"
-#include "robust/oracles/vertex_pool.h"
+#include "robust/oracles/sample_search.h"
 
 typedef struct {
     Separation *separation;
@@ -20,12 +19,15 @@ typedef struct {
     double least_lambda;         /* their largest slope in a recession direction */
     int steepest_side;           /* where that is; WDRO_NONE if no slope is positive */
     double *cuts, *earlier_cuts; /* [max_thetas] cuts, at the last lambda and the one before */
-    VertexPool pool;
-    double *sample, *start; /* scratch: a sample, and a dual */
+    SampleSearch search;
+    double *gaps; /* [samples] with rules: how much more than its vertex each may pay */
+    int depth;    /* the deepest that an upper bound goes; it grows whenever that falls short */
+    bool raised;  /* lambda was far too low at this x */
+    bool fresh;   /* no lambda has been tried yet */
 } MovedSamples;
 
 void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, Separation *separation,
-                              int max_thetas);
+                              SampleBases *bases, int max_thetas);
 
 /* Each theta then costs 1 / clusters. */
 void wdro_moved_samples_reset(MovedSamples *moved);

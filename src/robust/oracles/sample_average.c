@@ -34,6 +34,8 @@ void wdro_sample_average_reset(SampleAverage *average) {
         wdro_min_int(average->max_thetas / average->blocks, function->instance->samples.count);
     wdro_pattern_load(&average->pattern, recourse->model, function->sample);
     wdro_sample_bases_reset(&average->bases);
+    const Ambiguity *ambiguity = &function->instance->ambiguity;
+    average->exact_clusters = wdro_has_radius(ambiguity) && !wdro_is_lipschitz_penalty(ambiguity);
 }
 
 static double *theta_cut(const SampleAverage *average, int cluster, int block) {
@@ -52,11 +54,11 @@ static void add_simple_rows(const SampleAverage *average, int cluster, double *m
     const SampleSet *samples = &average->function->instance->samples;
     for (int s = 0; s < recourse->simple_count; s++) {
         const SimpleRow *row = &recourse->simple[s];
-        if (row->low < row->high) {
+        if (row->low < row->high || average->exact_clusters) {
             wdro_simple_moment(recourse, &average->pattern, row, samples,
                                first_of_cluster(average, cluster),
                                first_of_cluster(average, cluster + 1), moment);
-        } else { /* a linear cost depends on the mean alone */
+        } else { /* the sum of a linear cost depends on the mean alone */
             wdro_copy(samples->parameters + 1, samples->mean, moment);
             wdro_scale(samples->parameters + 1, row->low / average->clusters, moment);
         }

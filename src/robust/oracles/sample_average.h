@@ -20,6 +20,8 @@ typedef struct {
     DualFunction *function;
     FeasibilityCuts *feasibility;
     int max_thetas, clusters, blocks; /* theta = cluster * blocks + block */
+    bool exact_clusters; /* each cut must hold for its own cluster, as the moved samples take it
+                            over */
     RowPattern pattern;
     SampleBases bases;
     double *cuts;             /* [max_thetas] cuts */

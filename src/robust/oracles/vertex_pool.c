@@ -57,13 +57,6 @@ static double vertex_value(VertexPool *pool, int slot, const double *sample) {
     return wdro_dot(instance->model.parameters + 1, value, sample) + gain;
 }
 
-void wdro_vertex_pool_set_decision(VertexPool *pool, double lambda) {
-    pool->lambda = lambda;
-    for (int slot = 0; slot < pool->count; slot++) {
-        evaluate_vertex(pool, pooled_vertex(pool, slot), slot);
-    }
-}
-
 void wdro_vertex_pool_add(VertexPool *pool, const double *vertex) {
     int rows = pool->function->instance->model.rows;
     uint32_t hash = wdro_dual_hash(rows, vertex);
@@ -81,7 +74,13 @@ void wdro_vertex_pool_add(VertexPool *pool, const double *vertex) {
     evaluate_vertex(pool, vertex, slot);
 }
 
-void wdro_take_best_vertex(VertexPool *pool, const double *sample, double *vertex) {
+void wdro_take_best_vertex(VertexPool *pool, const double *sample, double lambda, double *vertex) {
+    if (pool->lambda != lambda) {
+        pool->lambda = lambda;
+        for (int slot = 0; slot < pool->count; slot++) {
+            evaluate_vertex(pool, pooled_vertex(pool, slot), slot);
+        }
+    }
     if (pool->count == 0) {
         return;
     }

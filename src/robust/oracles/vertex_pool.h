@@ -10,7 +10,7 @@
 typedef struct {
     DualFunction *function;
     int capacity, count;
-    double lambda;
+    double lambda; /* at which `values` hold; set it to NAN when the decision changes */
     uint32_t clock;
     double *vertices; /* [capacity] duals */
     double *values;   /* [capacity + 1] samples: a value is its product with the sample */
@@ -19,12 +19,9 @@ typedef struct {
 
 void wdro_vertex_pool_carve(VertexPool *pool, Arena *arena, DualFunction *function, int capacity);
 
-/* Call it whenever the trial point has changed. */
-void wdro_vertex_pool_set_decision(VertexPool *pool, double lambda);
-
 void wdro_vertex_pool_add(VertexPool *pool, const double *vertex);
 
 /* If a pooled vertex pays more at this sample than this one does, the two change places. */
-void wdro_take_best_vertex(VertexPool *pool, const double *sample, double *vertex);
+void wdro_take_best_vertex(VertexPool *pool, const double *sample, double lambda, double *vertex);
 
 #endif

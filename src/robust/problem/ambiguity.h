@@ -113,6 +113,11 @@ bool wdro_gain_is_curved_norm(const Ambiguity *ambiguity);
 double wdro_move_exponent(const Ambiguity *ambiguity);
 double wdro_slope_exponent(const Ambiguity *ambiguity);
 
+/* The power of the length that transport costs; infinite without lambda. */
+static inline double wdro_transport_exponent(const Ambiguity *ambiguity) {
+    return ambiguity->order == ORDER_ONE ? 1 : ambiguity->order == ORDER_TWO ? 2 : WDRO_INFINITY;
+}
+
 /* What a move of this length takes of the budget, for each unit of mass; 0 without lambda. */
 double wdro_transport_cost(const Ambiguity *ambiguity, double length);
 

@@ -28,9 +28,11 @@ typedef struct {
     double radius;
     Goal goal;
     wdro_norm_max norm_max;
-    bool warm;   /* the last solve found an optimum for these samples, at a positive radius */
-    bool prove;  /* otherwise local searches will do, and the best status is WDRO_UNCERTIFIED */
-    bool silent; /* the monitor is not told of the iterations */
+    bool warm;       /* the last solve found an optimum for these samples, at a positive radius */
+    bool prove;      /* otherwise local searches will do, and the best status is WDRO_UNCERTIFIED */
+    bool relaxation; /* of the problem that the monitor is told of, which gets only the lower bound
+                      */
+    bool silent;     /* the monitor is not told of the iterations */
     const EarlyExit *early; /* or NULL */
 } Request;
 

@@ -34,7 +34,9 @@ void wdro_report_progress(const Instance *instance, const Request *request,
                           const Solution *solution) {
     const wdro_monitor *monitor = &instance->settings.monitor;
     if (monitor->progress && !request->silent) {
-        wdro_progress progress = wdro_solution_bounds(solution, &instance->model);
+        Solution shown = *solution;
+        shown.upper = request->relaxation ? WDRO_INFINITY : shown.upper;
+        wdro_progress progress = wdro_solution_bounds(&shown, &instance->model);
         if (WDRO_WITH_INTEGERS && !request->fixed && wdro_count_integers(instance) > 0) {
             progress.iteration = solution->nodes;
         }

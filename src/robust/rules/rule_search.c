@@ -1,0 +1,232 @@
+/* Best-first search. A node keeps only its last split, and its intervals are read off its path. */
+#include "robust/rules/rule_search.h"
+
+#include "robust/rules/column_generation.h"
+
+#include <string.h>
+
+enum { RULE_MAX_NODES = 4096, RULE_BASIS_BYTES = 1 << 26, RULE_MAX_SURROGATES = 5 };
+/* A split leaves at least this share of an interval on either side. */
+#define RULE_LEAST_SHARE 0.1
+
+void wdro_rule_search_carve(RuleSearch *search, Arena *arena, const Instance *instance,
+                            const Recourse *recourse) {
+    int d = instance->model.parameters;
+    *search = (RuleSearch){.instance = instance};
+    wdro_rule_lp_carve(&search->lp, arena, instance, recourse);
+    size_t statuses = wdro_rule_status_count(&search->lp);
+    size_t bytes = statuses + (size_t)search->lp.capacity * sizeof(RuleColumn);
+    search->basis_count =
+        wdro_min_int(instance->samples.capacity, (int)(RULE_BASIS_BYTES / bytes) + 1);
+    search->bases = WDRO_TAKE(arena, RuleBasis, search->basis_count + 1);
+    for (int b = 0; b <= search->basis_count; b++) {
+        RuleBasis basis = {0, WDRO_TAKE(arena, RuleColumn, search->lp.capacity), NULL};
+        basis.statuses = WDRO_TAKE(arena, unsigned char, statuses);
+        if (search->bases) {
+            search->bases[b] = basis;
+        }
+    }
+    search->nodes = WDRO_TAKE(arena, RuleNode, RULE_MAX_NODES);
+    search->ranges = WDRO_TAKE(arena, SideRange, 2 * d);
+    search->clipped = WDRO_TAKE(arena, SideRange, 2 * d);
+    search->point = WDRO_TAKE(arena, double, d + 1);
+    search->move = WDRO_TAKE(arena, double, d);
+    search->added = WDRO_TAKE(arena, int, 2 * d);
+}
+
+static void forget_rule_bases(RuleSearch *search) {
+    for (int b = 0; b < search->basis_count; b++) {
+        search->bases[b].count = 0;
+    }
+    search->latest = NULL;
+}
+
+bool wdro_rule_search_set_decision(RuleSearch *search, const Stop *stop) {
+    const Ambiguity *ambiguity = &search->instance->ambiguity;
+    Directions *directions = &search->lp.directions;
+    int d = search->instance->model.parameters;
+    if (!search->loaded) {
+        wdro_directions_load(directions, search->lp.entries);
+        forget_rule_bases(search);
+        search->loaded = true;
+    }
+    search->lipschitz = WDRO_INFINITY;
+    if (!wdro_directions_set_decision(directions, stop)) {
+        return false;
+    }
+    for (int k = 0; k < d; k++) {
+        const double *slopes = directions->recession_slope + wdro_at(k, 2);
+        search->move[k] = wdro_max(wdro_max(slopes[0], slopes[1]), 0);
+    }
+    if (isfinite(wdro_max_abs(d, search->move))) {
+        search->lipschitz = wdro_norm(d, search->move, wdro_slope_exponent(ambiguity));
+    }
+    return true;
+}
+
+/* At order 2, the last step of a longer move than slope / (2 lambda) costs more than it gains. */
+double wdro_useful_room(const RuleSearch *search, int side, double value, double lambda) {
+    const Ambiguity *ambiguity = &search->instance->ambiguity;
+    double longest = !wdro_has_lambda(ambiguity)               ? wdro_longest_move(ambiguity, 1)
+                     : wdro_has_quadratic_transport(ambiguity) ? search->lipschitz / (2 * lambda)
+                                                               : WDRO_INFINITY;
+    return wdro_min(wdro_distance_to_bound(ambiguity, side / 2, value, wdro_side_sign(side)),
+                    longest);
+}
+
+void wdro_rule_search_start(RuleSearch *search, int sample, double lambda, double length,
+                            double slope) {
+    search->sample = sample;
+    search->envelope.ambiguity = &search->instance->ambiguity;
+    search->envelope.ranges = search->ranges;
+    search->envelope.recession_slope = search->lp.directions.recession_slope;
+    search->envelope.lambda = lambda;
+    search->envelope.good_length = length;
+    search->envelope.good_slope = slope;
+    search->nodes[0] = (RuleNode){WDRO_NONE, NODE_OPEN, .bound = WDRO_INFINITY};
+    search->node_count = 1;
+    if (wdro_directions_make_room(&search->lp.directions)) {
+        forget_rule_bases(search);
+    }
+}
+
+/* Against a linear, separable cost the worst move is all or nothing on each side. */
+static bool moves_are_extreme(const RuleSearch *search) {
+    const Ambiguity *ambiguity = &search->instance->ambiguity;
+    return wdro_is_separable(ambiguity) && !wdro_has_quadratic_transport(ambiguity);
+}
+
+/* Sets search->ranges and search->point. Until the end, a range holds its two ends. */
+static void enter_node(RuleSearch *search, int node) {
+    const Instance *instance = search->instance;
+    int sides = 2 * instance->model.parameters;
+    SideRange *ranges = search->ranges;
+    wdro_get_sample(&instance->samples, search->sample, search->point);
+    for (int side = 0; side < sides; side++) {
+        ranges[side] = (SideRange){
+            0, wdro_useful_room(search, side, search->point[side / 2], search->envelope.lambda)};
+    }
+    for (; node > 0; node = search->nodes[node].parent) {
+        const RuleNode *parent = &search->nodes[search->nodes[node].parent];
+        SideRange *range = &ranges[parent->side];
+        if (node % 2) {
+            range->room = moves_are_extreme(search) ? 0 : wdro_min(parent->cut, range->room);
+        } else {
+            range->start =
+                moves_are_extreme(search) ? range->room : wdro_max(parent->cut, range->start);
+            ranges[parent->side ^ 1].room = 0;
+        }
+    }
+    for (int side = 0; side < sides; side++) {
+        ranges[side].room = wdro_max(ranges[side].room - ranges[side].start, 0);
+        search->point[side / 2] +=
+            wdro_side_sign(side) * instance->ambiguity.step[side / 2] * ranges[side].start;
+    }
+}
+
+static void copy_rule_basis(const RuleSearch *search, const RuleBasis *from, RuleBasis *to) {
+    to->count = from->count;
+    memcpy(to->columns, from->columns, (size_t)from->count * sizeof *from->columns);
+    memcpy(to->statuses, from->statuses, wdro_rule_status_count(&search->lp));
+}
+
+/* The root keeps the sample's own basis. The other nodes go on from each other's. */
+static RuleBasis *node_basis(RuleSearch *search, int node) {
+    RuleBasis *own = &search->bases[search->sample % search->basis_count];
+    RuleBasis *shared = &search->bases[search->basis_count];
+    if (own->count == 0 && search->latest) {
+        copy_rule_basis(search, search->latest, own);
+    } else if (own->count == 0) {
+        wdro_clear_rule_basis(&search->lp, own);
+    }
+    if (search->node_count == 3 && node > 0) {
+        copy_rule_basis(search, own, shared);
+    }
+    search->latest = own;
+    return node == 0 ? own : shared;
+}
+
+/* Sets search->move, and where to split the node. */
+static void read_adversary(RuleSearch *search, RuleNode *node) {
+    const RuleLp *lp = &search->lp;
+    double most = 0;
+    wdro_fill(lp->rule.parameters, 0, search->move);
+    node->state = NODE_FINAL;
+    for (int side = 0; side < 2 * lp->rule.parameters; side++) {
+        double length = lp->lengths[side];
+        search->move[side / 2] +=
+            wdro_side_sign(side) * (search->ranges[side].start + lp->mean_move[side]);
+        if (lp->spread[side] > wdro_max(most, FEASIBILITY_TOLERANCE * length)) {
+            most = lp->spread[side];
+            node->state = NODE_BOUNDED;
+            node->side = side;
+            node->cut = search->ranges[side].start + wdro_clamp(lp->mean_move[side],
+                                                                RULE_LEAST_SHARE * length,
+                                                                (1 - RULE_LEAST_SHARE) * length);
+        }
+    }
+}
+
+/* Solves the separable problem that the envelope asks for. */
+static bool solve_surrogate(RuleSearch *search, RuleRequest request, RuleBasis *basis) {
+    const Envelope *envelope = &search->envelope;
+    request.cost = envelope->cost;
+    request.target += envelope->excess;
+    for (int side = 0; side < 2 * search->lp.rule.parameters; side++) {
+        SideRange range = search->ranges[side];
+        search->clipped[side] = (SideRange){range.start, wdro_min(range.room, envelope->room)};
+        request.target += request.cost.kappa * wdro_power(range.start, request.cost.p);
+    }
+    return wdro_generate_rule(&search->lp, &request, basis, search->added);
+}
+
+static void bound_node(RuleSearch *search, int index, RuleRequest request) {
+    RuleNode *node = &search->nodes[index];
+    RuleBasis *basis = node_basis(search, index);
+    enter_node(search, index);
+    wdro_envelope_start(&search->envelope);
+    node->state = NODE_FINAL;
+    for (int solves = 0; solves < RULE_MAX_SURROGATES && solve_surrogate(search, request, basis);
+         solves++) {
+        read_adversary(search, node);
+        bool more = wdro_envelope_add(&search->envelope, &search->lp.rule, search->clipped);
+        node->bound = wdro_min(search->envelope.bound, node->bound);
+        if (!more || node->bound <= request.target) {
+            break;
+        }
+    }
+}
+
+static int highest_leaf(const RuleSearch *search) {
+    int highest = search->node_count - 1;
+    for (int n = 0; n < search->node_count; n++) {
+        const RuleNode *node = &search->nodes[n];
+        highest =
+            node->state != NODE_SPLIT && node->bound > search->nodes[highest].bound ? n : highest;
+    }
+    return highest;
+}
+
+bool wdro_rule_search_step(RuleSearch *search, double target, int rounds, const Stop *stop) {
+    int index = highest_leaf(search);
+    RuleNode *node = &search->nodes[index];
+    if (node->state == NODE_BOUNDED && search->node_count + 2 <= RULE_MAX_NODES) {
+        node->state = NODE_SPLIT;
+        for (int child = 0; child < 2; child++) {
+            search->nodes[search->node_count++] =
+                (RuleNode){index, NODE_OPEN, .bound = node->bound};
+        }
+        index = search->node_count - 1;
+    }
+    if (search->nodes[index].state != NODE_OPEN) {
+        return false;
+    }
+    bound_node(search, index,
+               (RuleRequest){search->point, search->clipped, .target = target, .rounds = rounds,
+                             .stop = stop});
+    return true;
+}
+
+double wdro_rule_search_bound(const RuleSearch *search) {
+    return search->nodes[highest_leaf(search)].bound;
+}
