@@ -19,6 +19,18 @@ WDRO_COMPARISON int wdro_is_infinite(double x) {
 #undef isinf
 #define isfinite wdro_is_finite
 #define isinf wdro_is_infinite
+/* The library's pow takes 3 KB to round its last bit well. No base here is negative, and whole
+ * powers stay as exact as their products. */
+WDRO_COMPARISON double wdro_power(double x, double y) {
+    double whole = 1;
+    int factors = y >= 1 && y <= 32 ? (int)y : 0;
+    for (int k = 0; k < factors; k++) {
+        whole *= x;
+    }
+    return y == factors ? whole : whole * exp((y - factors) * log(x));
+}
+#define pow wdro_power
+#define exp2(y) wdro_power(2, y)
 #else
 #define WDRO_COMPARISON static inline
 #endif

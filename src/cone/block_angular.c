@@ -26,6 +26,10 @@ IpmWorkspace *wdro_ipm_carve(Arena *arena, const IpmShape *shape) {
     return workspace;
 }
 
+size_t wdro_ipm_measure(const BlockAngularProgram *program, int threads, Arena scratch) {
+    return wdro_kkt_measure(program, threads, scratch);
+}
+
 /* The answer is a certificate with b'z = -1, a ray with c'x = -1, or the best iterate. */
 static IpmOutcome ipm_conclude(IpmWorkspace *workspace, const Ipm *ipm, wdro_status status) {
     IpmOutcome outcome = ipm->best.outcome;
@@ -48,6 +52,12 @@ static IpmOutcome ipm_conclude(IpmWorkspace *workspace, const Ipm *ipm, wdro_sta
 
 /* `ipm` is a copy, so each run starts afresh. */
 static IpmOutcome ipm_run(IpmWorkspace *workspace, Ipm ipm, double optimal_tau) {
+    if (!ipm.program.loaded) {
+        IpmOutcome outcome = wdro_ipm_unknown_outcome();
+        outcome.iterations = ipm.iterations;
+        outcome.out_of_room = !wdro_kkt_stopped(ipm.kkt);
+        return outcome;
+    }
     int limit = ipm.options->max_iterations;
     wdro_ipm_start(&ipm, optimal_tau);
     wdro_status status = wdro_ipm_iterate(&ipm, limit > 0 ? limit : IPM_DEFAULT_ITERATIONS);
@@ -68,8 +78,8 @@ IpmOutcome wdro_ipm_solve(IpmWorkspace *workspace, const BlockAngularProgram *pr
                           const IpmOptions *options) {
     Ipm ipm = {.kkt = workspace->kkt, .options = options, .constant = program->link.constant};
     ipm.program = wdro_kkt_load(ipm.kkt, program, options->warm && workspace->optimal_tau > 0,
-                                OUTLYING_OFFSETS | OUTLYING_COSTS);
-    ipm.unit = 1 / ipm.program.scales.objective;
+                                OUTLYING_OFFSETS | OUTLYING_COSTS, options->stop);
+    ipm.unit = ipm.program.loaded ? 1 / ipm.program.scales.objective : 0;
     ipm.refine = program->blocks == 0; /* there the factorization is the dear part */
     ipm.delta_factor = 1;
     IpmOutcome outcome = ipm_run(workspace, ipm, ipm.program.warm ? workspace->optimal_tau : 0);
@@ -83,7 +93,7 @@ IpmOutcome wdro_ipm_solve(IpmWorkspace *workspace, const BlockAngularProgram *pr
     unsigned outliers = ipm.program.scales.outliers;
     unsigned suspected = ipm_suspected_outliers(outcome.status);
     if (outliers & suspected) {
-        ipm.program = wdro_kkt_load(ipm.kkt, program, false, outliers & ~suspected);
+        ipm.program = wdro_kkt_load(ipm.kkt, program, false, outliers & ~suspected, options->stop);
         ipm.iterations = outcome.iterations;
         ipm.delta_factor = 1;
         outcome = ipm_run(workspace, ipm, 0);

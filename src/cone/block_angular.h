@@ -1,50 +1,10 @@
-/* The interior-point method for a cone program with block-arrow structure:
- *
- *     minimize    c'x + constant + sum_i w_i c_i'y_i
- *     subject to  A x + b  in K,       B y_i + T_i x + b_i  in K'   for each block i
- *
- * The links x are few and the blocks many, so an iteration's time and memory are linear in the
- * number of blocks. A general cone program is the case of no blocks. */
+/* The interior-point method for a block-angular cone program. An iteration's time and memory are
+ * linear in the number of blocks. */
 #ifndef WDRO_CONE_BLOCK_ANGULAR_H
 #define WDRO_CONE_BLOCK_ANGULAR_H
 
-#include "base/arena.h"
 #include "base/status.h"
-#include "wdro_cone.h"
-
-/* Where one block's own data is to be written. What does not vary is NULL. */
-typedef struct {
-    double *cost;     /* [block.columns] c_i */
-    double *offset;   /* [block.rows] b_i */
-    double *coupling; /* [coupling_count] the values of T_i's entries */
-} BlockData;
-
-typedef struct {
-    wdro_cone_problem link;  /* c, constant, A, b and K; always a minimum */
-    wdro_cone_problem block; /* B and K'; b_i too, unless it varies; `cost` is not used */
-    int coupling_count;
-    const wdro_entry *coupling; /* T_i: block rows by link columns */
-    bool offset_varies, coupling_varies;
-    int blocks;
-    const double *weights; /* [blocks] positive, with sum 1 */
-    void (*describe)(const void *context, int block, const BlockData *data);
-    const void *context;
-} BlockAngularProgram;
-
-/* The sizes of the links' part, or of one block. */
-typedef struct {
-    int columns, entries;
-    int zero_rows, nonnegative_rows;
-    int cone_rows, cones; /* second-order and rotated */
-} StageShape;
-
-/* All that the workspace depends on. It never shrinks when one of these grows. */
-typedef struct {
-    StageShape link, block;
-    int coupling_entries, blocks;
-    bool offset_varies, coupling_varies;
-    int threads;
-} IpmShape;
+#include "cone/program.h"
 
 typedef struct {
     double tolerance;   /* see IpmOutcome */
@@ -64,12 +24,14 @@ typedef struct {
     wdro_status status; /* unbounded: there is a ray; the caller decides feasibility */
     double objective, lower_bound, upper_bound;
     int iterations;
+    bool out_of_room; /* the program is larger than what was measured; the status is WDRO_LIMIT */
 } IpmOutcome;
 
 typedef struct IpmWorkspace IpmWorkspace;
 
-/* The least shape that the program fits. */
-IpmShape wdro_ipm_shape_of(const BlockAngularProgram *program, int threads);
+/* The bytes that the program's arrays and factors take, from a symbolic analysis in `scratch`; 0 if
+ * that is too small for it. The analysis needs less room than the answer. */
+size_t wdro_ipm_measure(const BlockAngularProgram *program, int threads, Arena scratch);
 
 /* NULL while measuring, or if the arena is exhausted. */
 IpmWorkspace *wdro_ipm_carve(Arena *arena, const IpmShape *shape);

@@ -172,7 +172,7 @@ ConeProgram flatten_arrow_program(const ArrowCase *arrow_case) {
         int row = link->rows + i * block->rows, column = link->columns + i * block->columns;
         append_cone_problem(&flat, block, row, column);
         BlockData data = {flat.cost + column, program->offset_varies ? flat.offset + row : NULL,
-                          NULL};
+                          NULL, NULL};
         describe(arrow_case, i, &data);
         wdro_scale(block->columns, program->weights[i], data.cost);
         for (int e = 0; e < couplings; e++) {

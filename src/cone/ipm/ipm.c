@@ -17,12 +17,12 @@ wdro_status wdro_ipm_iterate(Ipm *ipm, int iteration_limit) {
     for (;; ipm->iterations++) {
         wdro_status status = wdro_ipm_check_termination(ipm);
         if (status != WDRO_LIMIT || ipm->iterations >= iteration_limit ||
-            wdro_should_stop(ipm->options->stop)) {
+            wdro_kkt_stopped(ipm->kkt) || wdro_should_stop(ipm->options->stop)) {
             return status;
         }
 
         bool again = true;
-        for (int attempt = 0; again; attempt++) {
+        for (int attempt = 0; again && !wdro_kkt_stopped(ipm->kkt); attempt++) {
             wdro_ipm_factor(ipm);
             PrimalDual affine_step = wdro_ipm_predictor(ipm);
             Rhs corrector = wdro_ipm_centering(ipm, affine_step);
@@ -32,8 +32,8 @@ wdro_status wdro_ipm_iterate(Ipm *ipm, int iteration_limit) {
         }
 
         PrimalDual step = wdro_ipm_step_length(&ipm->direction);
-        if (!(wdro_smaller(step) > 0)) {
-            return WDRO_NUMERICAL_TROUBLE;
+        if (wdro_kkt_stopped(ipm->kkt) || !(wdro_smaller(step) > 0)) {
+            return wdro_kkt_stopped(ipm->kkt) ? WDRO_LIMIT : WDRO_NUMERICAL_TROUBLE;
         }
         wdro_ipm_take_step(ipm, step);
     }

@@ -19,6 +19,10 @@ static void start_from_optimum(Ipm *ipm, double tau) {
     const Scales *scales = &ipm->program.scales;
     Iterate old = {.tau = tau};
     wdro_kkt_update_residuals(ipm->kkt, &old);
+    if (wdro_kkt_stopped(ipm->kkt)) {
+        ipm->iterate.tau = tau;
+        return;
+    }
     double gap = old.gap + old.weighted_residual.primal + old.weighted_residual.dual;
     double mu = wdro_max(gap / ipm->program.degree, 0.2 * wdro_larger(old.residual) * tau);
     double size = sqrt(scales->largest_offset * scales->largest_cost);

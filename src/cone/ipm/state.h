@@ -2,7 +2,8 @@
 #ifndef WDRO_CONE_IPM_STATE_H
 #define WDRO_CONE_IPM_STATE_H
 
-#include "base/build.h"
+#include "base/features.h"
+#include "cone/block_angular.h"
 #include "cone/kkt/kkt.h"
 
 /* What an iterate proves, in the program's units. */
@@ -14,6 +15,13 @@ typedef struct {
     bool zero_enough;   /* its objective is about zero, and its gap small beside the terms */
     double farkas, ray; /* its errors as a certificate of infeasibility, and as a ray */
 } IterateQuality;
+
+static inline IpmOutcome wdro_ipm_unknown_outcome(void) {
+    return (IpmOutcome){.status = WDRO_LIMIT,
+                        .objective = NAN,
+                        .lower_bound = -WDRO_INFINITY,
+                        .upper_bound = WDRO_INFINITY};
+}
 
 enum { IPM_PROGRESS_MEASURES = 4 }; /* distance, farkas, ray and mu */
 

@@ -140,6 +140,12 @@ wdro_status wdro_ipm_check_termination(Ipm *ipm) {
         return arrived ? WDRO_OPTIMAL : WDRO_LIMIT;
     }
     ipm->latest = termination_quality(ipm);
+    if (wdro_kkt_stopped(ipm->kkt)) { /* the residuals are incomplete */
+        ipm->latest = (IterateQuality){
+            .outcome = wdro_ipm_unknown_outcome(), .tau = tau, .distance = WDRO_INFINITY};
+        termination_track_best(ipm);
+        return WDRO_LIMIT;
+    }
     termination_track_best(ipm);
     termination_report(ipm);
     return ipm->latest.distance <= 1                     ? WDRO_OPTIMAL

@@ -1,16 +1,39 @@
 /* The second half of a Newton solve (see forward.c): the backward substitution, the direction on
  * the condensed rows, and the longest step along it that stays inside the cones. */
+#include "base/dense.h"
 #include "cone/kkt/nt_scaling.h"
+
+/* Substitutes with the dense panel that starts at pivot k of a batch of one. */
+static void backward_panel(const Batch *batch, int k, const double *tau_column) {
+    const Pivot *pivot = &batch->symbolic->pivots[k];
+    const int *nodes = batch->symbolic->indices + pivot->indices;
+    double *t = batch->spare;
+    for (int c = 0; c < pivot->width; c++) {
+        t[c] = (batch->right_side[k + c] - batch->input->theta * tau_column[k + c]) *
+               batch->factor[pivot[c].slot];
+    }
+    for (int i = pivot->width - 1; i < pivot->count; i++) {
+        t[i + 1] = batch->work[nodes[i]];
+    }
+    wdro_panel_backward(pivot->count + 1, pivot->width, batch->factor + pivot->slot, t);
+    for (int c = 0; c < pivot->width; c++) {
+        batch->work[pivot[c].node] = t[c];
+    }
+}
 
 /* work = M^-1 (right side - theta q): dx on the variables, -dz on the kept rows. */
 WDRO_INLINE void backward_substitute(const Batch *batch, int lanes) {
-    const Part *part = batch->part;
     double *work = batch->work, theta = batch->input->theta;
     const double *tau_column = batch->input->tau_fixed ? batch->right_side : batch->tau_column;
     batch_fetch(batch, lanes, 0, NULL, work);
-    for (int k = part->pivot_count - 1; k >= 0; k--) {
-        const PartPivot *pivot = &part->pivots[k];
-        const int *nodes = part->indices + pivot->indices;
+    for (int k = batch->symbolic->pivot_count - 1; k >= 0; k--) {
+        const Pivot *pivot = &batch->symbolic->pivots[k];
+        if (lanes == 1 && wdro_column_is_dense(pivot)) {
+            k -= pivot->earlier;
+            backward_panel(batch, k, tau_column);
+            continue;
+        }
+        const int *nodes = batch->symbolic->indices + pivot->indices;
         const double *column = LANES_AT(batch->factor, pivot->slot);
         double value[BATCH_WIDE];
         EACH_LANE {
@@ -66,7 +89,7 @@ WDRO_INLINE void backward_linear_row(const Batch *batch, int lanes, int r, const
                                      Rates *rates) {
     const double *s = LANES_AT(batch->s, r), *z = LANES_AT(batch->z, r), *u = LANES_AT(rule->u, r);
     const double *reciprocal = LANES_AT(batch->scaling, r);
-    int node = batch->part->row_node[r];
+    int node = batch->pattern->row_node[r];
     double ds[BATCH_WIDE], dz[BATCH_WIDE];
     if (node == WDRO_NONE) {
         backward_condensed_ds(batch, lanes, r, rule, ds);
@@ -106,7 +129,7 @@ WDRO_INLINE void backward_cone_rate(int lanes, int size, const double *a, const 
  * share of ds that the cone was not given comes from W^2 (u + on_z z) instead. */
 static void backward_relax_cone(const Batch *batch, const BatchCone *cone, Expansion rule,
                                 const double *solved_ds) {
-    int lanes = batch->part->lanes;
+    int lanes = batch->lanes;
     const double *u = LANES_AT(rule.u, cone->head);
     double dot[BATCH_WIDE] = {0};
     batch_dot(lanes, cone->size, cone->w, u, dot);
@@ -125,7 +148,7 @@ static void backward_relax_cone(const Batch *batch, const BatchCone *cone, Expan
 WDRO_INLINE void backward_cone(const Batch *batch, int lanes, int k, const Expansion *rule,
                                Rates *rates) {
     BatchCone cone = soc_at(batch, lanes, k);
-    const double *node = LANES_AT(batch->work, batch->part->cones[k].node);
+    const double *node = LANES_AT(batch->work, batch->pattern->cones[k].node);
     double *solved_ds = batch->cone_work, unused[BATCH_WIDE];
     for (int i = 0, r = cone.head; i < cone.size; i++, r++) {
         double ds[BATCH_WIDE];
@@ -160,7 +183,7 @@ WDRO_INLINE void backward_cone(const Batch *batch, int lanes, int k, const Expan
 }
 
 WDRO_INLINE void backward_batch(const Batch *batch, int lanes) {
-    const Part *part = batch->part;
+    const Pattern *pattern = batch->pattern;
     const SweepInput *input = batch->input;
     bool affine = input->rhs.kind == RHS_PREDICTOR; /* its u = -z = z - 2 z is not stored */
     double shift = input->shifted ? input->theta : 0;
@@ -176,10 +199,10 @@ WDRO_INLINE void backward_batch(const Batch *batch, int lanes) {
     Rates rates;
     batch_clear(lanes, 1, rates.primal);
     batch_clear(lanes, 1, rates.dual);
-    for (int r = 0; r < part->linear_rows; r++) {
+    for (int r = 0; r < pattern->linear_rows; r++) {
         backward_linear_row(batch, lanes, r, &rule, &rates);
     }
-    for (int k = 0; k < part->cone_count; k++) {
+    for (int k = 0; k < pattern->cone_count; k++) {
         backward_cone(batch, lanes, k, &rule, &rates);
     }
     batch_raise_max(batch, lanes, MAX_PRIMAL_RATE, rates.primal);
@@ -187,14 +210,14 @@ WDRO_INLINE void backward_batch(const Batch *batch, int lanes) {
     if (affine) {
         return; /* no step is taken along it, so the free unknowns do not matter */
     }
-    for (int j = 0; j < part->columns; j++) {
-        backward_store(&rule, lanes, LANES_AT(batch->work, part->border + j), LANES_AT(batch->x, j),
-                       LANES_AT(batch->dx, j));
+    for (int j = 0; j < pattern->columns; j++) {
+        backward_store(&rule, lanes, LANES_AT(batch->work, pattern->border + j),
+                       LANES_AT(batch->x, j), LANES_AT(batch->dx, j));
     }
-    for (int r = part->inequality_rows; r < part->rows; r++) {
+    for (int r = pattern->inequality_rows; r < pattern->rows; r++) {
         double dz[BATCH_WIDE];
         EACH_LANE {
-            dz[lane] = -LANE(batch->work, part->row_node[r]);
+            dz[lane] = -LANE(batch->work, pattern->row_node[r]);
         }
         backward_store(&rule, lanes, dz, LANES_AT(batch->z, r), LANES_AT(batch->dz, r));
     }

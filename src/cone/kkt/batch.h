@@ -1,11 +1,11 @@
 /* A batch: a few blocks whose numbers are interleaved, so that one vector instruction serves
- * several of them. The links are a batch of one. Every step of the method is a pass over the
- * batches, written once for any number of lanes; what the batches must tell each other is added up
- * in a sums. */
+ * several of them. The linking stage is a batch of one. Every step of the method is a pass over the
+ * batches, written once for any number of lanes; what they must tell each other goes into sums. */
 #ifndef WDRO_CONE_KKT_BATCH_H
 #define WDRO_CONE_KKT_BATCH_H
 
-#include "cone/kkt/pattern.h"
+#include "cone/analysis/symbolic.h"
+#include "cone/kkt/newton.h"
 
 /* A wide batch spreads the cost of following the sparsity pattern over more blocks, and one of its
  * items still fits in the vector registers. A narrow one leaves fewer lanes idle. */
@@ -17,25 +17,25 @@ enum { BATCH_NARROW = WDRO_LANES, BATCH_WIDE = WDRO_LANES > 1 ? 3 * WDRO_LANES :
 #define LANE(array, i) LANES_AT(array, i)[lane]
 
 /* Defines `name` as `body` with a constant number of lanes, for each instruction set. */
-#define BATCH_KERNEL(name, body)                                           \
-    WDRO_KERNEL static void body##_of(const Batch *batch) {                \
-        if (WDRO_LANES > 1 && batch->part->lanes == BATCH_WIDE) {          \
-            body(batch, BATCH_WIDE);                                       \
-        } else if (WDRO_LANES > 1 && batch->part->lanes == BATCH_NARROW) { \
-            body(batch, BATCH_NARROW);                                     \
-        } else {                                                           \
-            body(batch, 1);                                                \
-        }                                                                  \
-    }                                                                      \
-    void name(const Batch *batch) {                                        \
-        body##_of(batch);                                                  \
+#define BATCH_KERNEL(name, body)                                     \
+    WDRO_KERNEL static void body##_of(const Batch *batch) {          \
+        if (WDRO_LANES > 1 && batch->lanes == BATCH_WIDE) {          \
+            body(batch, BATCH_WIDE);                                 \
+        } else if (WDRO_LANES > 1 && batch->lanes == BATCH_NARROW) { \
+            body(batch, BATCH_NARROW);                               \
+        } else {                                                     \
+            body(batch, 1);                                          \
+        }                                                            \
+    }                                                                \
+    void name(const Batch *batch) {                                  \
+        body##_of(batch);                                            \
     }
 
-/* A sums holds maxima, then sums weighted by w_i, then such sums for each node of the border. */
+/* The sums of a sweep: maxima, then sums weighted by w_i, then such sums for each border node. */
 typedef enum {
     MAX_PRIMAL_RATE,     /* the reciprocal of the longest step that keeps s inside the cones */
     MAX_DUAL_RATE,       /* likewise for z */
-    MAX_PRIMAL_RESIDUAL, /* |r_z|; or the direction's error in it; or its excess, in an audit */
+    MAX_PRIMAL_RESIDUAL, /* |r_z|; or the direction's error in it; or its excess */
     MAX_DUAL_RESIDUAL,   /* |r_x|, likewise */
     MAX_RAY_ERROR,       /* |A x - s| */
     MAX_FARKAS_ERROR,    /* |A'z| */
@@ -58,14 +58,14 @@ typedef enum {
     BORDER_TAU_COLUMN,
     BORDER_TAU_ROW,
     BORDER_PEAK, /* the magnitude of the updates to the diagonal */
-    BORDER_SCHUR /* the Schur complement's lower triangle; this comes last */
+    BORDER_SCHUR /* the Schur complement's triangles; this comes last, once for all lanes */
 } BorderItem;
 
 static inline size_t wdro_border_sums_at(BorderItem item, size_t border) {
     return SUM_SCALARS + (size_t)item * border;
 }
 
-/* What is kept of a cone's Nesterov-Todd scaling besides its point w: see scaling.h. */
+/* What is kept of a cone's Nesterov-Todd scaling besides its point w: see nt_scaling.h. */
 typedef enum {
     NT_ETA,
     NT_ETA_RECIPROCAL,
@@ -93,12 +93,17 @@ typedef struct {
         direction_weight; /* of the whole direction: d tau, and the share that it should remove */
     double sign;          /* -1 takes a correction back */
     const Border *border;
+    const double *border_values; /* what the blocks see of the linking stage: x, dx or a solve */
+    bool library;                /* for base/dense.h */
 } SweepInput;
 
 typedef struct {
-    const Part *part;
+    const Pattern *pattern;
+    const SymbolicFactor *symbolic;
+    int lanes;
+    bool values_vary;
     const SweepInput *input;
-    double *values; /* [entries] the matrix: one for all lanes */
+    double *values; /* [entries] the matrix: one for all lanes, unless they vary */
     double *weight,
         *barrier_ratio; /* the weight is w_i times the barrier_ratio, and the cost c_i over it */
     double *offset, *cost;
@@ -110,11 +115,14 @@ typedef struct {
     double *right_side, *tau_column, *tau_row; /* forward-solved, by pivot */
     double *best_x, *best_z;
 
-    /* Lent for one pass. */
-    double *work, *spare; /* [nodes] */
-    double *cone_work;    /* [2 * cone rows] */
-    double *sums;
-    const double *block_sums; /* for the links: the blocks' sums */
+    /* Lent for one sweep. */
+    double *work, *spare;     /* [nodes] */
+    double *cone_work;        /* [2 * cone rows] */
+    int *positions;           /* [height] */
+    double *tile, *panel;     /* see update.h; NULL without dense kernels */
+    double *sums, *schur;     /* [sums * lanes], [schur_size] */
+    const double *block_sums; /* for the linking stage: those of all blocks */
+    Poll *poll;
 } Batch;
 
 WDRO_INLINE void batch_clear(int lanes, int count, double *items) {
@@ -146,7 +154,8 @@ WDRO_INLINE void batch_raise_max(const Batch *batch, int lanes, SumItem item, co
     }
 }
 
-/* A block sends its values at the border to the sums; the links add what the blocks have sent. */
+/* A block sends its values at the border to the sums; the linking stage adds what the blocks have
+ * sent. */
 WDRO_INLINE void batch_exchange(const Batch *batch, int lanes, BorderItem item, double *nodes) {
     const Border *border = batch->input->border;
     size_t first = wdro_border_sums_at(item, (size_t)border->count);
@@ -159,12 +168,12 @@ WDRO_INLINE void batch_exchange(const Batch *batch, int lanes, BorderItem item, 
     }
 }
 
-/* Spreads the links' values over a block's border, and copies `count` items after them. */
+/* Spreads the linking stage's values over a block's border, and copies `count` items after them. */
 WDRO_INLINE void batch_fetch(const Batch *batch, int lanes, int count, const double *own,
                              double *nodes) {
-    int border = batch->part->border;
+    int border = batch->pattern->border;
     for (int j = 0; j < border; j++) {
-        double value = batch->input->border->values[j];
+        double value = batch->input->border_values[j];
         EACH_LANE {
             LANE(nodes, j) = value;
         }
@@ -176,14 +185,47 @@ WDRO_INLINE void batch_fetch(const Batch *batch, int lanes, int count, const dou
     }
 }
 
+/* a'b over all lanes, in an order that vector instructions can follow. */
+WDRO_INLINE double batch_sum_lanes(int lanes, const double *a, const double *b) {
+    enum { WIDTH = WDRO_LANES % 4 == 0 ? 4 : 1 };
+    double partial[4] = {0};
+    if (lanes == 1) {
+        return a[0] * b[0];
+    }
+    for (int first = 0; first < lanes; first += WIDTH) {
+        WDRO_INDEPENDENT for (int lane = 0; lane < WIDTH; lane++) {
+            partial[lane] += a[first + lane] * b[first + lane];
+        }
+    }
+    return (partial[0] + partial[2]) + (partial[1] + partial[3]);
+}
+
+/* y += (entry e of the matrix) x, where `vary` is batch->values_vary. */
+WDRO_INLINE void batch_entry_axpy(const Batch *batch, int lanes, bool vary, int e, const double *x,
+                                  double *y) {
+    if (lanes > 1 && vary) {
+        EACH_LANE {
+            y[lane] += LANE(batch->values, e) * x[lane];
+        }
+    } else {
+        double value = batch->values[e];
+        EACH_LANE {
+            y[lane] += value * x[lane];
+        }
+    }
+}
+
 /* sum += (row r of the matrix) nodes */
 WDRO_INLINE void batch_row_dot(const Batch *batch, int lanes, int r, const double *nodes,
                                double *sum) {
-    const Part *part = batch->part;
-    for (int e = part->row_start[r]; e < part->row_start[r + 1]; e++) {
-        const double *node = LANES_AT(nodes, part->entry_node[e]), value = batch->values[e];
-        EACH_LANE {
-            sum[lane] += value * node[lane];
+    const int *node = batch->pattern->entry_node, *start = batch->pattern->row_start + r;
+    if (lanes > 1 && batch->values_vary) {
+        for (int e = start[0]; e < start[1]; e++) {
+            batch_entry_axpy(batch, lanes, true, e, LANES_AT(nodes, node[e]), sum);
+        }
+    } else {
+        for (int e = start[0]; e < start[1]; e++) {
+            batch_entry_axpy(batch, lanes, false, e, LANES_AT(nodes, node[e]), sum);
         }
     }
 }
@@ -191,50 +233,28 @@ WDRO_INLINE void batch_row_dot(const Batch *batch, int lanes, int r, const doubl
 /* nodes += multiple * (row r of the matrix) */
 WDRO_INLINE void batch_row_add(const Batch *batch, int lanes, int r, const double *multiple,
                                double *nodes) {
-    const Part *part = batch->part;
-    for (int e = part->row_start[r]; e < part->row_start[r + 1]; e++) {
-        double *node = LANES_AT(nodes, part->entry_node[e]), value = batch->values[e];
-        EACH_LANE {
-            node[lane] += value * multiple[lane];
+    const int *node = batch->pattern->entry_node, *start = batch->pattern->row_start + r;
+    if (lanes > 1 && batch->values_vary) {
+        for (int e = start[0]; e < start[1]; e++) {
+            batch_entry_axpy(batch, lanes, true, e, multiple, LANES_AT(nodes, node[e]));
+        }
+    } else {
+        for (int e = start[0]; e < start[1]; e++) {
+            batch_entry_axpy(batch, lanes, false, e, multiple, LANES_AT(nodes, node[e]));
         }
     }
 }
 
-/* batch.c: where the numbers are, and how they get there. */
-
-/* The most lanes that so many blocks can get. */
-int wdro_most_lanes(int blocks);
-
-/* The doubles that a part's pool needs. */
-size_t wdro_pool_doubles(const PartLimits *limits, int blocks, bool offset_varies,
-                         bool values_vary);
-
-/* Chooses the lanes of an ordered part whose `blocks` and what varies are set. */
-void wdro_pool_divide(Part *part, const PartLimits *limits);
-
-/* Sets the pointers to batch `index`'s own numbers. */
-void wdro_batch_locate(const Part *part, int index, Batch *batch);
-
-/* Stores the program's numbers unscaled, and their typical magnitudes. */
-void wdro_load_links(Part *link, const BlockAngularProgram *program);
-void wdro_load_blocks(Part *block, const BlockAngularProgram *program, const BlockData *room);
-
-void wdro_scale_data(const Part *part, double objective_scale);
-
-/* Takes x, s and z from the program's units to the scaled ones, or back. */
-void wdro_scale_iterate(const Part *part, double objective_scale, bool back);
-
-void wdro_unload(const Part *part, int block, const Readout *readout, double *x, double *z);
-
-/* The passes. Those from the blocks to the links fill the sums; the others read the border. */
+/* The passes. residuals.c: */
 void wdro_batch_reset(const Batch *batch);     /* x, s and z are 0 */
 void wdro_batch_add_axis(const Batch *batch);  /* moves s and z along the cones' axes */
-void wdro_batch_take_step(const Batch *batch); /* takes the step */
+void wdro_batch_take_step(const Batch *batch); /* moves x, s and z along the direction */
 void wdro_batch_save_best(const Batch *batch); /* the best iterate is the one before the step */
-void wdro_batch_residuals(const Batch *batch); /* the residuals and the objective values */
-void wdro_batch_relative_residuals(
-    const Batch *batch);                    /* the residuals beside their terms; the certificates */
-void wdro_batch_factor(const Batch *batch); /* the scaling and the Newton system's factor */
+void wdro_batch_residuals(const Batch *batch); /* and the objective values */
+void wdro_batch_relative_residuals(const Batch *batch); /* and the certificates' errors */
+/* One file each: */
+void wdro_batch_assemble(const Batch *batch);        /* the scaling W and the matrix M */
+void wdro_batch_factor(const Batch *batch);          /* its factor, and the Schur complement */
 void wdro_batch_complementarity(const Batch *batch); /* u */
 void wdro_batch_forward(const Batch *batch);         /* the first half of a solve */
 void wdro_batch_backward(const Batch *batch);        /* the second half, and the longest step */

@@ -11,7 +11,7 @@ WDRO_INLINE bool rhs_is_corrector(const Batch *batch) {
 
 WDRO_INLINE void rhs_linear_rows(const Batch *batch, int lanes) {
     const Rhs rhs = batch->input->rhs;
-    for (int r = 0; r < batch->part->linear_rows; r++) {
+    for (int r = 0; r < batch->pattern->linear_rows; r++) {
         const double *s = LANES_AT(batch->s, r), *ds = LANES_AT(batch->ds, r);
         const double *z = LANES_AT(batch->z, r), *dz = LANES_AT(batch->dz, r);
         const double *reciprocal = LANES_AT(batch->scaling, r);
@@ -133,19 +133,19 @@ WDRO_INLINE void rhs_cone(const Batch *batch, int lanes, int k) {
 }
 
 WDRO_INLINE void rhs_batch(const Batch *batch, int lanes) {
-    const Part *part = batch->part;
+    const Pattern *pattern = batch->pattern;
     if (batch->input->rhs.kind == RHS_REFINEMENT) {
-        batch_clear(lanes, part->inequality_rows, batch->u);
+        batch_clear(lanes, pattern->inequality_rows, batch->u);
         return;
     }
     rhs_linear_rows(batch, lanes);
-    for (int k = 0; k < part->cone_count; k++) {
+    for (int k = 0; k < pattern->cone_count; k++) {
         rhs_cone(batch, lanes, k);
     }
     if (batch->input->shifted && !batch->input->tau_fixed) {
         double numerator[BATCH_WIDE];
         batch_clear(lanes, 1, numerator);
-        batch_dot(lanes, part->inequality_rows, batch->s, batch->u, numerator);
+        batch_dot(lanes, pattern->inequality_rows, batch->s, batch->u, numerator);
         batch_add_to_sum(batch, lanes, SUM_TAU_NUMERATOR, numerator);
     }
 }

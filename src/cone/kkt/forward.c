@@ -16,6 +16,7 @@
  *     (theta - residual_weight) (s'z + tau kappa) = s'u + u_tau + p'd,    p = (-r_x, r_z).
  *
  * Near a certificate the first form is the better one: its p, q and d all vanish with tau. */
+#include "base/dense.h"
 #include "cone/kkt/nt_scaling.h"
 
 /* The vector g = (on_x x_part, on_z z_part + on_u W^2 u). Since W^2 z = s, u = z stands for s. */
@@ -31,7 +32,7 @@ WDRO_INLINE void forward_condense_cone(const Batch *batch, int lanes, int k,
                                        const ForwardSide *side, const double *p_z, double *direct) {
     BatchCone cone = soc_at(batch, lanes, k);
     const double *g = LANES_AT(side->z_part, cone.head);
-    double *node = LANES_AT(batch->work, batch->part->cones[k].node);
+    double *node = LANES_AT(batch->work, batch->pattern->cones[k].node);
     double on_z = side->on_z, on_u = side->on_u;
     ConeArrow arrow;
     soc_arrow(&cone, lanes, on_z, g, &arrow, node);
@@ -50,21 +51,21 @@ WDRO_INLINE void forward_condense_cone(const Batch *batch, int lanes, int k,
  * gets p_z'W^-2 g_z, the part of p'K^-1 g that does not pass through M. */
 WDRO_INLINE void forward_condense(const Batch *batch, int lanes, const ForwardSide *side,
                                   const double *p_z, double *direct) {
-    const Part *part = batch->part;
+    const Pattern *pattern = batch->pattern;
     double *work = batch->work, on_x = side->on_x, on_z = side->on_z, on_u = side->on_u;
-    batch_clear(lanes, part->border, work);
-    for (int j = 0; j < part->columns; j++) {
+    batch_clear(lanes, pattern->border, work);
+    for (int j = 0; j < pattern->columns; j++) {
         EACH_LANE {
-            LANE(work, part->border + j) = -on_x * LANE(side->x_part, j);
+            LANE(work, pattern->border + j) = -on_x * LANE(side->x_part, j);
         }
     }
-    for (int r = 0; r < part->linear_rows; r++) {
+    for (int r = 0; r < pattern->linear_rows; r++) {
         const double *g = LANES_AT(side->z_part, r), *u = LANES_AT(side->u, r);
         const double *s = LANES_AT(batch->s, r), *z = LANES_AT(batch->z, r);
         const double *reciprocal = LANES_AT(batch->scaling, r);
-        if (part->row_node[r] != WDRO_NONE) {
+        if (pattern->row_node[r] != WDRO_NONE) {
             EACH_LANE {
-                LANE(work, part->row_node[r]) =
+                LANE(work, pattern->row_node[r]) =
                     on_z * g[lane] + on_u * u[lane] * s[lane] * s[lane] * reciprocal[lane];
             }
             continue;
@@ -76,12 +77,12 @@ WDRO_INLINE void forward_condense(const Batch *batch, int lanes, const ForwardSi
         }
         batch_row_add(batch, lanes, r, t, work);
     }
-    for (int k = 0; k < part->cone_count; k++) {
+    for (int k = 0; k < pattern->cone_count; k++) {
         forward_condense_cone(batch, lanes, k, side, p_z, direct);
     }
-    for (int r = part->inequality_rows; r < part->rows; r++) {
+    for (int r = pattern->inequality_rows; r < pattern->rows; r++) {
         EACH_LANE {
-            LANE(work, part->row_node[r]) = on_z * LANE(side->z_part, r);
+            LANE(work, pattern->row_node[r]) = on_z * LANE(side->z_part, r);
         }
     }
 }
@@ -89,33 +90,33 @@ WDRO_INLINE void forward_condense(const Batch *batch, int lanes, const ForwardSi
 /* The same for what the direction misses in the dual equations and the kept rows; it satisfies the
  * other rows by construction. */
 WDRO_INLINE void forward_condense_errors(const Batch *batch, int lanes) {
-    const Part *part = batch->part;
+    const Pattern *pattern = batch->pattern;
     double *work = batch->work, *dx = batch->spare, primal[BATCH_WIDE] = {0},
            dual[BATCH_WIDE] = {0};
     double dtau = batch->input->dtau, weight = batch->input->direction_weight;
-    batch_clear(lanes, part->nodes, work);
-    for (int r = 0; r < part->rows; r++) {
+    batch_clear(lanes, pattern->nodes, work);
+    for (int r = 0; r < pattern->rows; r++) {
         batch_row_add(batch, lanes, r, LANES_AT(batch->dz, r), work);
     }
     batch_exchange(batch, lanes, BORDER_PRODUCT, work);
-    batch_clear(lanes, part->border, work);
-    for (int j = 0, v = part->border; j < part->columns; j++, v++) {
+    batch_clear(lanes, pattern->border, work);
+    for (int j = 0, v = pattern->border; j < pattern->columns; j++, v++) {
         EACH_LANE {
             LANE(work, v) += weight * LANE(batch->r_x, j) - dtau * LANE(batch->cost, j);
             dual[lane] = wdro_max(fabs(LANE(work, v)), dual[lane]);
         }
     }
-    batch_fetch(batch, lanes, part->columns, batch->dx, dx);
-    for (int r = 0; r < part->rows; r++) {
-        if (part->row_node[r] != WDRO_NONE) {
+    batch_fetch(batch, lanes, pattern->columns, batch->dx, dx);
+    for (int r = 0; r < pattern->rows; r++) {
+        if (pattern->row_node[r] != WDRO_NONE) {
             double error[BATCH_WIDE];
             EACH_LANE {
                 error[lane] = dtau * LANE(batch->offset, r) + weight * LANE(batch->r_z, r) -
-                              (r < part->inequality_rows ? LANE(batch->ds, r) : 0);
+                              (r < pattern->inequality_rows ? LANE(batch->ds, r) : 0);
             }
             batch_row_dot(batch, lanes, r, dx, error);
             EACH_LANE {
-                LANE(work, part->row_node[r]) = -error[lane];
+                LANE(work, pattern->row_node[r]) = -error[lane];
                 primal[lane] = wdro_max(fabs(error[lane]), primal[lane]);
             }
         }
@@ -124,31 +125,51 @@ WDRO_INLINE void forward_condense_errors(const Batch *batch, int lanes) {
     batch_raise_max(batch, lanes, MAX_DUAL_RESIDUAL, dual);
 }
 
+/* Substitutes with a dense panel of a batch of one. */
+static void forward_panel(const Batch *batch, const Pivot *pivot, double *solved) {
+    const int *nodes = batch->symbolic->indices + pivot->indices;
+    double *t = batch->spare;
+    t[0] = batch->work[pivot->node];
+    for (int i = 0; i < pivot->count; i++) {
+        t[i + 1] = batch->work[nodes[i]];
+    }
+    wdro_panel_forward(pivot->count + 1, pivot->width, batch->factor + pivot->slot, t);
+    wdro_copy(pivot->width, t, solved);
+    for (int i = pivot->width - 1; i < pivot->count; i++) {
+        batch->work[nodes[i]] = t[i + 1];
+    }
+}
+
 /* solved = diag(pivots)^-1 L^-1 work for p, and L^-1 work for the other sides. */
 WDRO_INLINE void forward_substitute(const Batch *batch, int lanes, const ForwardSide *side) {
-    const Part *part = batch->part;
+    const SymbolicFactor *symbolic = batch->symbolic;
     double *work = batch->work, *solved = side->solved;
     if (batch->block_sums) {
         batch_exchange(batch, lanes, side->item, work);
     }
-    for (int k = 0; k < part->pivot_count; k++) {
-        const PartPivot *pivot = &part->pivots[k];
-        const int *nodes = part->indices + pivot->indices;
+    for (int k = 0; k < symbolic->pivot_count; k++) {
+        const Pivot *pivot = &symbolic->pivots[k];
+        if (lanes == 1 && wdro_column_is_dense(pivot)) {
+            forward_panel(batch, pivot, solved + k);
+            k += pivot->width - 1;
+            continue;
+        }
+        const int *nodes = symbolic->indices + pivot->indices;
         const double *column = LANES_AT(batch->factor, pivot->slot);
         double value[BATCH_WIDE];
         EACH_LANE {
             value[lane] = LANE(solved, k) = LANE(work, pivot->node);
-        }
-        if (side->item == BORDER_TAU_ROW) {
-            EACH_LANE {
-                LANE(solved, k) = value[lane] * column[lane];
-            }
         }
         for (int i = 0; i < pivot->count; i++) {
             double *later = LANES_AT(work, nodes[i]);
             EACH_LANE {
                 later[lane] -= LANE(column, i + 1) * value[lane];
             }
+        }
+    }
+    for (int k = 0; side->item == BORDER_TAU_ROW && k < symbolic->pivot_count; k++) {
+        EACH_LANE {
+            LANE(solved, k) *= LANE(batch->factor, symbolic->pivots[k].slot);
         }
     }
     if (!batch->block_sums) {
@@ -196,7 +217,8 @@ WDRO_INLINE void forward_batch(const Batch *batch, int lanes) {
         if (i > 0 && !batch->input->tau_fixed) {
             /* p'K^-1 g = p_z'W^-2 g_z - (L^-1 p)' diag(pivots)^-1 (L^-1 g) */
             batch_clear(lanes, 1, through);
-            batch_dot(lanes, batch->part->pivot_count, batch->tau_row, sides[i].solved, through);
+            batch_dot(lanes, batch->symbolic->pivot_count, batch->tau_row, sides[i].solved,
+                      through);
             EACH_LANE {
                 through[lane] = on_p * direct[lane] - through[lane];
             }

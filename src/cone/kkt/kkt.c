@@ -39,6 +39,10 @@ static unsigned kkt_begin_step(Kkt *kkt, const Direction *direction, PrimalDual 
     return common > 0 ? SWEEP_STEP | SWEEP_RESIDUALS : SWEEP_RESIDUALS;
 }
 
+bool wdro_kkt_stopped(const Kkt *kkt) {
+    return kkt->poll.stopped;
+}
+
 void wdro_kkt_update_residuals(Kkt *kkt, Iterate *iterate) {
     wdro_kkt_take_step(kkt, &(Direction){0}, (PrimalDual){0, 0}, iterate);
 }

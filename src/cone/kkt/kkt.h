@@ -4,8 +4,9 @@
 #ifndef WDRO_CONE_KKT_KKT_H
 #define WDRO_CONE_KKT_KKT_H
 
-#include "cone/block_angular.h"
+#include "base/status.h"
 #include "cone/kkt/newton.h"
+#include "cone/program.h"
 
 typedef struct Kkt Kkt;
 
@@ -22,6 +23,7 @@ typedef struct {
 } Scales;
 
 typedef struct {
+    bool loaded; /* otherwise it was stopped, or did not fit */
     Scales scales;
     int blocks;
     double degree;       /* the number of products that mu is the mean of */
@@ -32,10 +34,13 @@ typedef struct {
 /* NULL while measuring, or if the arena is exhausted. */
 Kkt *wdro_kkt_carve(Arena *arena, const IpmShape *shape);
 
+/* See wdro_ipm_measure. */
+size_t wdro_kkt_measure(const BlockAngularProgram *program, int threads, Arena scratch);
+
 /* Analyses, stores and scales the program, setting these kinds of outliers aside. With `warm`, it
- * keeps the iterate if the pattern is the last program's. */
+ * keeps the iterate if the pattern is the last program's. This and all later calls poll `stop`. */
 ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *program, bool warm,
-                            unsigned outliers);
+                            unsigned outliers, const Stop *stop);
 
 /* Which iterate is the answer, and the factors on its x and z. */
 typedef struct {
@@ -60,6 +65,10 @@ double wdro_kkt_use_mean_costs(Kkt *kkt);
 void wdro_kkt_use_own_costs(Kkt *kkt);
 
 /* ---- The iteration: kkt.c ---- */
+
+/* Whether a poll has stopped the work. From then on the calls return at once, with numbers that
+ * mean nothing; but a step is always completed, and the previous iterate can be saved. */
+bool wdro_kkt_stopped(const Kkt *kkt);
 
 /* Computes the residuals, and with them all of the iterate but tau and kappa. */
 void wdro_kkt_update_residuals(Kkt *kkt, Iterate *iterate);

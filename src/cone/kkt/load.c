@@ -1,48 +1,33 @@
-/* Lays out the workspace, takes a program in, and reads its solution out. */
+/* Takes a program in, and reads its solution out. */
+#include "base/dense.h"
 #include "base/random.h"
-#include "cone/kkt/sweep.h"
+#include "cone/analysis/auxiliary.h"
+#include "cone/kkt/analyse.h"
 
-/* With fewer batches, iterating on the mean costs first takes about the time that it saves. */
-enum { MEAN_COST_LEAST_BATCHES = 4 };
-
-/* For one lane: work, spare and cone_work. */
-static size_t load_scratch_length(size_t nodes, size_t cone_rows) {
-    return 2 * nodes + 2 * cone_rows;
-}
+/* With shorter columns and fewer border nodes, no product is large enough for the library. */
+enum { LOAD_LIBRARY_ORDER = 32 };
 
 Kkt *wdro_kkt_carve(Arena *arena, const IpmShape *shape) {
-    Kkt *home = WDRO_TAKE(arena, Kkt, 1), kkt = {.threads = wdro_max_int(shape->threads, 1)};
-    PartLimits link = wdro_link_limits(shape), block = wdro_block_limits(shape);
-    size_t sums = wdro_sums_length(block.border);
-    wdro_part_carve(arena, &link, &kkt.link);
-    wdro_part_carve(arena, &block, &kkt.block);
-    kkt.border.column = WDRO_TAKE(arena, int, block.border);
-    kkt.border.position = WDRO_TAKE(arena, int, link.columns);
-    kkt.described.cost = WDRO_TAKE(arena, double, block.columns);
-    kkt.described.offset = WDRO_TAKE(arena, double, shape->offset_varies ? block.rows : 0);
-    kkt.described.coupling =
-        WDRO_TAKE(arena, double, shape->coupling_varies ? shape->coupling_entries : 0);
-    kkt.border.values = WDRO_TAKE(arena, double, block.border);
-    kkt.sums = WDRO_TAKE(arena, double, wdro_times(sums, (size_t)wdro_most_chunks(shape->blocks)));
-    kkt.link_scratch = WDRO_TAKE(arena, double, load_scratch_length(link.nodes, link.cone_rows));
-    kkt.thread_doubles = wdro_times((size_t)wdro_most_lanes(shape->blocks),
-                                    sums + load_scratch_length(block.nodes, block.cone_rows));
-    kkt.threads = wdro_min_int(kkt.threads, wdro_most_chunks(shape->blocks));
-    kkt.block_scratch =
-        WDRO_TAKE(arena, double, wdro_times(kkt.thread_doubles, (size_t)kkt.threads));
-    size_t lanes = shape->blocks > 1 ? (size_t)wdro_most_lanes(shape->blocks) : 0;
-    kkt.mean_cost_block.cost = WDRO_TAKE(arena, double, wdro_times(lanes, block.columns));
-    kkt.mean_cost_block.weight = WDRO_TAKE(arena, double, lanes);
-    kkt.link.pool = WDRO_TAKE(arena, double, wdro_pool_doubles(&link, 1, false, false));
-    kkt.block.pool = WDRO_TAKE(
-        arena, double,
-        wdro_pool_doubles(&block, shape->blocks, shape->offset_varies, shape->coupling_varies));
-    if (!home || arena->exhausted) {
+    size_t bytes = wdro_workspace_bound(shape);
+    bytes = shape->measured_bytes > 0 ? wdro_min_size(bytes, shape->measured_bytes) : bytes;
+    Kkt *kkt = WDRO_TAKE(arena, Kkt, 1);
+    unsigned char *buffer = WDRO_TAKE(arena, unsigned char, bytes);
+    if (!kkt || !buffer) {
         return NULL;
     }
-    *home = kkt;
-    home->input.border = &home->border;
-    return home;
+    *kkt = (Kkt){.buffer = buffer, .bytes = bytes, .most_threads = wdro_max_int(shape->threads, 1)};
+    return kkt;
+}
+
+static BlockAngularProgram load_without_idle_block(const BlockAngularProgram *program) {
+    return program->blocks > 0 ? *program : (BlockAngularProgram){.link = program->link};
+}
+
+size_t wdro_kkt_measure(const BlockAngularProgram *given, int threads, Arena scratch) {
+    BlockAngularProgram program = load_without_idle_block(given);
+    Kkt kkt = {
+        .buffer = scratch.base, .bytes = scratch.size, .most_threads = wdro_max_int(threads, 1)};
+    return scratch.base ? wdro_kkt_analyse(&kkt, &program, true) : 0;
 }
 
 static uint64_t load_hash(uint64_t hash, int a, int b) {
@@ -65,63 +50,99 @@ static uint64_t load_hash_problem(uint64_t hash, const wdro_cone_problem *proble
 }
 
 static uint64_t load_pattern(const BlockAngularProgram *program) {
-    uint64_t hash =
-        load_hash(0, program->blocks, 2 * program->offset_varies + program->coupling_varies);
+    uint64_t hash = load_hash(0, program->blocks,
+                              4 * program->varying_entries + 2 * program->offset_varies +
+                                  program->coupling_varies);
     hash = load_hash_problem(load_hash_problem(hash, &program->link), &program->block);
     return load_hash_entries(hash, program->coupling_count, program->coupling);
 }
 
-/* The limits are the program's own, so a roomier workspace does not change the answer. */
-static void load_analyse(Kkt *kkt, const BlockAngularProgram *program) {
-    IpmShape shape = wdro_ipm_shape_of(program, 1);
-    PartLimits link = wdro_link_limits(&shape), block = wdro_block_limits(&shape);
-    Border none = {0};
-    wdro_border_find(&kkt->border, program);
-
-    wdro_part_arrange(&kkt->link, &program->link, NULL, 0, &none);
-    wdro_part_order(&kkt->link, &link, &kkt->border);
-    kkt->link.blocks = 1;
-    wdro_pool_divide(&kkt->link, &link);
-
-    wdro_part_arrange(&kkt->block, &program->block, program->coupling, program->coupling_count,
-                      &kkt->border);
-    wdro_part_order(&kkt->block, &block, &none);
-    kkt->block.blocks = program->blocks;
-    kkt->block.offset_varies = program->offset_varies;
-    kkt->block.values_vary = program->coupling_varies;
-    wdro_pool_divide(&kkt->block, &block);
+/* Takes the iterate to the program's units, and rewrites the program as the analysis did. */
+static void load_keep_pattern(Kkt *kkt, BlockAngularProgram *program) {
+    wdro_scale_iterate(&kkt->link, kkt->scales.objective, true);
+    wdro_scale_iterate(&kkt->block, kkt->scales.objective, true);
+    if (kkt->has_auxiliaries) {
+        Arena arena = {.base = kkt->buffer, .size = kkt->bytes};
+        wdro_add_auxiliary_variables(program, &arena);
+    }
 }
 
-ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *program, bool warm,
-                            unsigned outliers) {
-    BlockAngularProgram links_alone = {.link = program->link};
-    program = program->blocks > 0 ? program : &links_alone;
-    uint64_t pattern = WDRO_FULL_BUILD ? load_pattern(program) : 0;
-    warm = WDRO_FULL_BUILD && warm && pattern == kkt->pattern;
-    if (warm) {
-        wdro_scale_iterate(&kkt->link, kkt->scales.objective, true);
-        wdro_scale_iterate(&kkt->block, kkt->scales.objective, true);
-    } else {
-        load_analyse(kkt, program);
+static bool load_new_pattern(Kkt *kkt, BlockAngularProgram *program) {
+    kkt->link.given_columns = program->link.columns;
+    kkt->link.given_rows = program->link.rows;
+    kkt->block.given_columns = program->block.columns;
+    kkt->block.given_rows = program->block.rows;
+    if (wdro_kkt_analyse(kkt, program, false) == 0) {
+        return false;
     }
-    kkt->pattern = pattern;
-    wdro_load_links(&kkt->link, program);
-    wdro_load_blocks(&kkt->block, program, &kkt->described);
-    kkt->scales = wdro_equilibrate(&kkt->link, &kkt->block, &kkt->border, outliers);
+    kkt->input = (SweepInput){.border = &kkt->border, .border_values = kkt->border_values};
+    return true;
+}
+
+static bool load_numbers(Kkt *kkt, const BlockAngularProgram *given,
+                         const BlockAngularProgram *program, unsigned outliers) {
+    IpmShape shape = wdro_ipm_shape_of(given, 1);
+    Arena arena = {.base = kkt->buffer, .size = kkt->bytes, .used = kkt->load_scratch};
+    LoadScratch scratch = {
+        .room = {.first_varying = given->block.entry_count - given->varying_entries,
+                 .varying_entries = given->varying_entries}};
+    wdro_load_scratch_carve(&scratch, &arena, kkt, &shape);
+    /* A block's description leaves these as they are in the auxiliary columns and rows. */
+    wdro_fill(program->block.columns, 0, scratch.room.data.cost);
+    wdro_fill(shape.offset_varies ? program->block.rows : 0, 0, scratch.room.data.offset);
+    wdro_load_links(&kkt->link, &scratch.link, program);
+    wdro_load_blocks(&kkt->block, &scratch.block, program, &scratch.room, &kkt->poll);
+    kkt->scales =
+        wdro_equilibrate(&scratch.link, &scratch.block, &kkt->border, outliers, &kkt->poll);
+    arena.used = kkt->load_scratch;
+    wdro_sweep_scratch_carve(kkt, &arena);
+    if (kkt->poll.stopped) {
+        return false;
+    }
     wdro_scale_data(&kkt->link, kkt->scales.objective);
     wdro_scale_data(&kkt->block, kkt->scales.objective);
+    return true;
+}
+
+ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *given, bool warm,
+                            unsigned outliers, const Stop *stop) {
+    BlockAngularProgram plain = load_without_idle_block(given), program = plain;
+    uint64_t pattern = WDRO_FULL_BUILD ? load_pattern(&program) : 0;
+    warm = WDRO_FULL_BUILD && warm && kkt->loaded && pattern == kkt->pattern;
+    kkt->pattern = pattern;
+    kkt->poll = (Poll){.stop = stop};
+    if (warm) {
+        load_keep_pattern(kkt, &program);
+    }
+    kkt->loaded =
+        (warm || load_new_pattern(kkt, &program)) && load_numbers(kkt, &plain, &program, outliers);
+    if (!kkt->loaded) {
+        return (ScaledProgram){0};
+    }
     if (warm) {
         wdro_scale_iterate(&kkt->link, kkt->scales.objective, false);
         wdro_scale_iterate(&kkt->block, kkt->scales.objective, false);
     }
-    const Part *link = &kkt->link, *block = &kkt->block;
+    const Pattern *link = &kkt->link.pattern, *block = &kkt->block.pattern;
+    const BatchLayout *layout = &kkt->block.layout;
+    int order = wdro_max_int(kkt->link.symbolic.height, kkt->block.symbolic.height);
+    kkt->input.library =
+        WDRO_FULL_BUILD && order >= LOAD_LIBRARY_ORDER && wdro_dense_library_fits(kkt->threads);
     kkt->degree = 1 + link->linear_rows + link->cone_count + block->linear_rows + block->cone_count;
-    return (ScaledProgram){kkt->scales, block->blocks, kkt->degree, warm,
-                           block->columns > 0 && !block->offset_varies && !block->values_vary &&
-                               block->batches >= MEAN_COST_LEAST_BATCHES};
+    return (ScaledProgram){.loaded = true,
+                           .scales = kkt->scales,
+                           .blocks = layout->blocks,
+                           .degree = kkt->degree,
+                           .warm = warm,
+                           .mean_costs_pay = block->columns > 0 && wdro_mean_costs_pay(layout)};
 }
 
 void wdro_kkt_read(const Kkt *kkt, int block, const Readout *readout, double *x, double *z) {
-    wdro_unload(block == WDRO_NONE ? &kkt->link : &kkt->block, wdro_max_int(block, 0), readout, x,
-                z);
+    const Stage *stage = block == WDRO_NONE ? &kkt->link : &kkt->block;
+    if (kkt->loaded) {
+        wdro_unload(stage, wdro_max_int(block, 0), readout, x, z);
+    } else {
+        wdro_fill(x ? stage->given_columns : 0, 0, x);
+        wdro_fill(z ? stage->given_rows : 0, 0, z);
+    }
 }

@@ -4,7 +4,7 @@
  * 0. Scaled to such numbers, the real ones would drown in the tolerances. So noise is ignored, and
  * a huge datum that can be idle at the optimum is cut down to the size of the others while the
  * scales are found. What was cut then comes off the scale of its row or column. */
-#include "cone/kkt/pattern.h"
+#include "cone/kkt/equilibration.h"
 
 /* Sizes are logarithms to base 2, relative to the matrix's entries. */
 enum {
@@ -13,7 +13,7 @@ enum {
     OUTLIER_GAP = 7      /* and this much larger than all that are none */
 };
 
-/* One part's offsets, or its costs. */
+/* One stage's offsets, or its costs. */
 typedef struct {
     int count;
     double *size;
@@ -22,25 +22,27 @@ typedef struct {
 } OutlierData;
 
 /* The column that this row keeps on one side of 0, or a negative number. */
-static int outlier_signed_column(const Part *part, int row) {
-    return wdro_part_is_bound(part, row) ? part->entry_node[part->row_start[row]] - part->border
-                                         : WDRO_NONE;
+static int outlier_signed_column(const Equilibration *stage, int row) {
+    return wdro_row_is_bound(stage->pattern, row)
+               ? stage->pattern->entry_node[stage->pattern->row_start[row]] - stage->pattern->border
+               : WDRO_NONE;
 }
 
 /* An offset can be idle if it gives an inequality slack, a cost if it pushes toward a bound of 0.
  */
-void wdro_mark_idle_data(Part *part) {
-    double *idle = part->column_total;
-    wdro_fill(part->columns, 0, idle);
-    for (int r = 0; r < part->linear_rows; r++) {
-        int j = outlier_signed_column(part, r);
-        if (j >= 0 && part->offset_size[r] == 0 &&
-            part->entry_size[part->row_start[r]] * part->cost_slack[j] > 0) {
+void wdro_mark_idle_data(Equilibration *stage) {
+    double *idle = stage->column_total;
+    wdro_fill(stage->pattern->columns, 0, idle);
+    for (int r = 0; r < stage->pattern->linear_rows; r++) {
+        int j = outlier_signed_column(stage, r);
+        if (j >= 0 && stage->offset_size[r] == 0 &&
+            stage->entry_size[stage->pattern->row_start[r]] * stage->cost_slack[j] > 0) {
             idle[j] = 1;
         }
     }
-    wdro_copy(part->columns, idle, part->cost_slack);
-    wdro_fill(part->rows - part->linear_rows, 0, part->offset_slack + part->linear_rows);
+    wdro_copy(stage->pattern->columns, idle, stage->cost_slack);
+    wdro_fill(stage->pattern->rows - stage->pattern->linear_rows, 0,
+              stage->offset_slack + stage->pattern->linear_rows);
 }
 
 /* The largest scaled size that is at most `limit`, or that cannot be idle. */
@@ -75,26 +77,27 @@ static bool outlier_trim(const OutlierData data[2], bool cutting) {
     return ceiling < largest;
 }
 
-unsigned wdro_trim_data(Part *const parts[2], unsigned outliers) {
+unsigned wdro_trim_data(Equilibration *const stages[2], unsigned outliers) {
     OutlierData offsets[2], costs[2];
     for (int p = 0; p < 2; p++) {
-        Part *part = parts[p];
-        offsets[p] =
-            (OutlierData){part->rows, part->offset_size, part->row_scale, part->offset_slack};
-        costs[p] = (OutlierData){part->columns, part->cost_size, part->column_scale + part->border,
-                                 part->cost_slack};
+        Equilibration *stage = stages[p];
+        offsets[p] = (OutlierData){stage->pattern->rows, stage->offset_size, stage->row_scale,
+                                   stage->offset_slack};
+        costs[p] = (OutlierData){stage->pattern->columns, stage->cost_size,
+                                 stage->column_scale + stage->pattern->border, stage->cost_slack};
     }
     return (outlier_trim(offsets, outliers & OUTLYING_OFFSETS) ? OUTLYING_OFFSETS : 0U) |
            (outlier_trim(costs, outliers & OUTLYING_COSTS) ? OUTLYING_COSTS : 0U);
 }
 
-void wdro_clip_outliers(Part *part) {
-    wdro_axpy(part->rows, -1, part->offset_slack, part->row_scale);
-    wdro_axpy(part->columns, -1, part->cost_slack, part->column_scale + part->border);
-    for (int r = 0; r < part->linear_rows; r++) {
-        int j = outlier_signed_column(part, r);
-        if (j >= 0 && part->offset_size[r] == -WDRO_INFINITY) {
-            part->row_scale[r] += part->cost_slack[j]; /* a bound of 0 follows its column */
+void wdro_clip_outliers(Equilibration *stage) {
+    wdro_axpy(stage->pattern->rows, -1, stage->offset_slack, stage->row_scale);
+    wdro_axpy(stage->pattern->columns, -1, stage->cost_slack,
+              stage->column_scale + stage->pattern->border);
+    for (int r = 0; r < stage->pattern->linear_rows; r++) {
+        int j = outlier_signed_column(stage, r);
+        if (j >= 0 && stage->offset_size[r] == -WDRO_INFINITY) {
+            stage->row_scale[r] += stage->cost_slack[j]; /* a bound of 0 follows its column */
         }
     }
 }

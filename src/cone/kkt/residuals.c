@@ -3,17 +3,17 @@
 #include "cone/kkt/batch.h"
 
 void wdro_batch_reset(const Batch *batch) {
-    const Part *part = batch->part;
-    int lanes = part->lanes;
-    wdro_fill(part->columns * lanes, 0, batch->x);
-    wdro_fill(part->inequality_rows * lanes, 0, batch->s);
-    wdro_fill(part->rows * lanes, 0, batch->z);
+    const Pattern *pattern = batch->pattern;
+    int lanes = batch->lanes;
+    wdro_fill(pattern->columns * lanes, 0, batch->x);
+    wdro_fill(pattern->inequality_rows * lanes, 0, batch->s);
+    wdro_fill(pattern->rows * lanes, 0, batch->z);
 }
 
 void wdro_batch_add_axis(const Batch *batch) {
-    const Part *part = batch->part;
-    int lanes = part->lanes;
-    for (int r = 0; r < part->inequality_rows; r = wdro_part_group_end(part, r)) {
+    const Pattern *pattern = batch->pattern;
+    int lanes = batch->lanes;
+    for (int r = 0; r < pattern->inequality_rows; r = wdro_cone_end(pattern, r)) {
         EACH_LANE {
             LANE(batch->s, r) += batch->input->axis_s;
             LANE(batch->z, r) += batch->input->axis_z;
@@ -31,19 +31,19 @@ WDRO_INLINE void iterate_move(int lanes, int count, const double *from, double s
 }
 
 WDRO_INLINE void iterate_take_step(const Batch *batch, int lanes) {
-    const Part *part = batch->part;
+    const Pattern *pattern = batch->pattern;
     PrimalDual step = batch->input->step;
-    iterate_move(lanes, part->columns, batch->x, step.primal, batch->dx, batch->x);
-    iterate_move(lanes, part->inequality_rows, batch->s, step.primal, batch->ds, batch->s);
-    iterate_move(lanes, part->rows, batch->z, step.dual, batch->dz, batch->z);
+    iterate_move(lanes, pattern->columns, batch->x, step.primal, batch->dx, batch->x);
+    iterate_move(lanes, pattern->inequality_rows, batch->s, step.primal, batch->ds, batch->s);
+    iterate_move(lanes, pattern->rows, batch->z, step.dual, batch->dz, batch->z);
 }
 BATCH_KERNEL(wdro_batch_take_step, iterate_take_step)
 
 void wdro_batch_save_best(const Batch *batch) {
-    const Part *part = batch->part;
+    const Pattern *pattern = batch->pattern;
     PrimalDual step = batch->input->step;
-    iterate_move(part->lanes, part->columns, batch->x, -step.primal, batch->dx, batch->best_x);
-    iterate_move(part->lanes, part->rows, batch->z, -step.dual, batch->dz, batch->best_z);
+    iterate_move(batch->lanes, pattern->columns, batch->x, -step.primal, batch->dx, batch->best_x);
+    iterate_move(batch->lanes, pattern->rows, batch->z, -step.dual, batch->dz, batch->best_z);
 }
 
 /* The primal or the dual equations. Each has a datum, a residual and a multiplier: z for a row, x
@@ -56,7 +56,7 @@ typedef struct {
 } Equations;
 
 WDRO_INLINE Equations iterate_rows(const Batch *batch) {
-    return (Equations){.count = batch->part->rows,
+    return (Equations){.count = batch->pattern->rows,
                        .datum = batch->offset,
                        .residual = batch->r_z,
                        .multiplier = batch->z,
@@ -69,7 +69,7 @@ WDRO_INLINE Equations iterate_rows(const Batch *batch) {
 }
 
 WDRO_INLINE Equations iterate_columns(const Batch *batch) {
-    return (Equations){.count = batch->part->columns,
+    return (Equations){.count = batch->pattern->columns,
                        .datum = batch->cost,
                        .residual = batch->r_x,
                        .multiplier = batch->x,
@@ -107,13 +107,13 @@ WDRO_INLINE void iterate_summarize(const Batch *batch, int lanes, Equations side
 }
 
 WDRO_INLINE void iterate_residuals(const Batch *batch, int lanes) {
-    const Part *part = batch->part;
+    const Pattern *pattern = batch->pattern;
     double *x = batch->work, *product = batch->spare, tau = batch->input->tau, gap[BATCH_WIDE];
-    batch_fetch(batch, lanes, part->columns, batch->x, x);
-    batch_clear(lanes, part->variables, product);
-    for (int r = 0; r < part->rows; r++) {
+    batch_fetch(batch, lanes, pattern->columns, batch->x, x);
+    batch_clear(lanes, pattern->variables, product);
+    for (int r = 0; r < pattern->rows; r++) {
         double residual[BATCH_WIDE], z[BATCH_WIDE];
-        if (r < part->inequality_rows) {
+        if (r < pattern->inequality_rows) {
             EACH_LANE {
                 residual[lane] = tau * LANE(batch->offset, r) - LANE(batch->s, r);
             }
@@ -130,12 +130,12 @@ WDRO_INLINE void iterate_residuals(const Batch *batch, int lanes) {
         batch_row_add(batch, lanes, r, z, product);
     }
     batch_exchange(batch, lanes, BORDER_PRODUCT, product);
-    iterate_move(lanes, part->columns, LANES_AT(product, part->border), -tau, batch->cost,
+    iterate_move(lanes, pattern->columns, LANES_AT(product, pattern->border), -tau, batch->cost,
                  batch->r_x);
     iterate_summarize(batch, lanes, iterate_rows(batch));
     iterate_summarize(batch, lanes, iterate_columns(batch));
     batch_clear(lanes, 1, gap);
-    batch_dot(lanes, part->inequality_rows, batch->s, batch->z, gap);
+    batch_dot(lanes, pattern->inequality_rows, batch->s, batch->z, gap);
     batch_add_to_sum(batch, lanes, SUM_GAP, gap);
 }
 BATCH_KERNEL(wdro_batch_residuals, iterate_residuals)
@@ -144,7 +144,7 @@ BATCH_KERNEL(wdro_batch_residuals, iterate_residuals)
  * datum, which is its error in a certificate. */
 static void iterate_relative_residual(const Batch *batch, const Equations *side, int i,
                                       const double *terms) {
-    int lanes = batch->part->lanes;
+    int lanes = batch->lanes;
     double excess[BATCH_WIDE], error[BATCH_WIDE];
     EACH_LANE {
         double datum = side->tau * LANE(side->datum, i), residual = LANE(side->residual, i);
@@ -156,25 +156,26 @@ static void iterate_relative_residual(const Batch *batch, const Equations *side,
 }
 
 void wdro_batch_relative_residuals(const Batch *batch) {
-    const Part *part = batch->part;
-    int lanes = part->lanes;
+    const Pattern *pattern = batch->pattern;
+    int lanes = batch->lanes;
     double *x = batch->work, *column_terms = batch->spare;
     Equations rows = iterate_rows(batch), columns = iterate_columns(batch);
-    batch_fetch(batch, lanes, part->columns, batch->x, x);
-    batch_clear(lanes, part->variables, column_terms);
-    for (int r = 0; r < part->rows; r++) {
+    batch_fetch(batch, lanes, pattern->columns, batch->x, x);
+    batch_clear(lanes, pattern->variables, column_terms);
+    for (int r = 0; r < pattern->rows; r++) {
         double terms[BATCH_WIDE] = {0};
-        for (int e = part->row_start[r]; e < part->row_start[r + 1]; e++) {
-            int v = part->entry_node[e];
+        for (int e = pattern->row_start[r]; e < pattern->row_start[r + 1]; e++) {
+            int v = pattern->entry_node[e];
             EACH_LANE {
-                terms[lane] += fabs(batch->values[e] * LANE(x, v));
-                LANE(column_terms, v) += fabs(batch->values[e] * LANE(batch->z, r));
+                double value = batch->values_vary ? LANE(batch->values, e) : batch->values[e];
+                terms[lane] += fabs(value * LANE(x, v));
+                LANE(column_terms, v) += fabs(value * LANE(batch->z, r));
             }
         }
         iterate_relative_residual(batch, &rows, r, terms);
     }
     batch_exchange(batch, lanes, BORDER_PRODUCT, column_terms);
-    for (int j = 0; j < part->columns; j++) {
-        iterate_relative_residual(batch, &columns, j, LANES_AT(column_terms, part->border + j));
+    for (int j = 0; j < pattern->columns; j++) {
+        iterate_relative_residual(batch, &columns, j, LANES_AT(column_terms, pattern->border + j));
     }
 }

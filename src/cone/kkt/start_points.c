@@ -22,10 +22,10 @@ void wdro_kkt_add_cold_point(Kkt *kkt, double multiple, Iterate *iterate) {
 
 /* Gives the mean block the blocks' whole weight and their mean cost in column j. Returns that
  * cost's standard deviation. */
-static double points_mean_cost(const Part *block, int j, const MeanCostBlock *mean_block) {
-    int lanes = block->lanes;
+static double points_mean_cost(const Stage *block, int j, const MeanCostBlock *mean_block) {
+    int lanes = block->layout.lanes;
     double weight = 0, sum = 0, squares = 0;
-    for (int index = 0; index < block->batches; index++) {
+    for (int index = 0; index < block->layout.batches; index++) {
         Batch batch;
         wdro_batch_locate(block, index, &batch);
         for (int lane = 0; lane < lanes; lane++) {
@@ -43,7 +43,7 @@ static double points_mean_cost(const Part *block, int j, const MeanCostBlock *me
 
 double wdro_kkt_use_mean_costs(Kkt *kkt) {
     double spread = 0;
-    for (int j = 0; j < kkt->block.columns; j++) {
+    for (int j = 0; j < kkt->block.pattern.columns; j++) {
         spread = wdro_max(points_mean_cost(&kkt->block, j, &kkt->mean_cost_block), spread);
     }
     kkt->mean_cost_block.active = true;
@@ -51,14 +51,14 @@ double wdro_kkt_use_mean_costs(Kkt *kkt) {
 }
 
 void wdro_kkt_use_own_costs(Kkt *kkt) {
-    const Part *block = &kkt->block;
+    const Stage *block = &kkt->block;
     Batch first, batch;
     wdro_batch_locate(block, 0, &first);
-    for (int index = 1; index < block->batches; index++) {
+    for (int index = 1; index < block->layout.batches; index++) {
         wdro_batch_locate(block, index, &batch);
-        wdro_copy(block->columns * block->lanes, first.x, batch.x);
-        wdro_copy(block->inequality_rows * block->lanes, first.s, batch.s);
-        wdro_copy(block->rows * block->lanes, first.z, batch.z);
+        wdro_copy(block->pattern.columns * block->layout.lanes, first.x, batch.x);
+        wdro_copy(block->pattern.inequality_rows * block->layout.lanes, first.s, batch.s);
+        wdro_copy(block->pattern.rows * block->layout.lanes, first.z, batch.z);
     }
     kkt->mean_cost_block.active = false;
 }

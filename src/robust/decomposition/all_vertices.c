@@ -1,8 +1,9 @@
 /* Collects the extreme points, and solves Corollary 1 with one block s_i for each sample. */
 #include "robust/decomposition/all_vertices.h"
 
-/* Beyond this, the same rows are better generated as they are needed. */
+/* Beyond these sizes of the program and of its solver, the rows are better generated as needed. */
 #define ALL_VERTICES_MAX_BYTES 256e6
+#define ALL_VERTICES_ENGINE_BYTES 140e6
 
 static IpmShape all_vertices_shape(const Instance *instance, int generators) {
     int n = instance->model.first;
@@ -35,7 +36,7 @@ static bool all_vertices_fit(const Instance *instance, int generators) {
     Arena arena = wdro_arena_measuring();
     IpmShape shape = all_vertices_shape(instance, generators);
     wdro_ipm_carve(&arena, &shape);
-    return !arena.exhausted && (double)wdro_arena_bytes(&arena) <= ALL_VERTICES_MAX_BYTES;
+    return !arena.exhausted && (double)wdro_arena_bytes(&arena) <= ALL_VERTICES_ENGINE_BYTES;
 }
 
 void wdro_all_vertices_carve(AllVertices *all, Arena *arena, DualPolyhedron *duals) {
