@@ -100,6 +100,8 @@ static void check_problem(const wdro_problem *problem) {
 void check_model(wdro_model *model) {
     const wdro_problem *problem = &model->problem;
     check_problem(problem);
+    check_entries(model->support.entries, model->support.entry_count, model->support.rows,
+                  problem->parameters);
     Page page;
     page_open(&page);
     require(wdro_model_legalize_names(model, NULL) == WDRO_OK);
@@ -107,14 +109,17 @@ void check_model(wdro_model *model) {
     wdro_source source = page_close(&page);
     wdro_messages messages = fuzz_messages();
     wdro_model copy;
-    if (wdro_read_model(&source, &copy, &messages) != WDRO_OK) {
+    if (wdro_read_model_with(&source, NULL, &copy, &messages) != WDRO_OK) {
         fprintf(stderr, "%s\n", page.bytes);
         broken(messages.error, __FILE__, __LINE__);
     }
     require(copy.problem.first == problem->first && copy.problem.second == problem->second);
     require(copy.problem.parameters == problem->parameters);
+    require(copy.problem.rows == problem->rows && copy.support.rows == model->support.rows);
     for (int j = 0; j < problem->first + problem->second; j++) {
         require(strcmp(copy.variable_names[j], model->variable_names[j]) == 0);
+        require(j >= problem->first ||
+                (copy.integer && copy.integer[j]) == (model->integer && model->integer[j]));
         require(copy.problem.lower[j] == problem->lower[j]);
         require(copy.problem.upper[j] == problem->upper[j]);
     }

@@ -1,4 +1,4 @@
-/* Any bytes as an MPS file, relaxed or not by the parity of their number. */
+/* Any bytes as an MPS or LP file, relaxed or not by the parity of their number; and as a model. */
 #include "fuzz/checks.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -15,5 +15,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         require(isfinite(problem->constant) && (relax || mps.relaxed == 0));
     }
     wdro_mps_free(&mps);
+    wdro_model_options options = {.relax = relax ? WDRO_RELAX_SECOND_STAGE : WDRO_RELAX_NONE,
+                                  .first = "x*",
+                                  .uncertain = "u*"};
+    wdro_model model;
+    if (accepted(wdro_read_model_with(&source, &options, &model, &messages), &messages)) {
+        check_model(&model);
+    }
+    wdro_model_free(&model);
     return 0;
 }

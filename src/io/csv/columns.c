@@ -92,32 +92,13 @@ typedef struct {
     HeadingKey key;
 } Headings;
 
-/* The first `joined` gaps are left out, and so are those at the end. */
-static Span member_key(Span text, int joined, HeadingKey *room) {
-    char *key = room->bytes;
-    bool gap = false;
-    for (Span rest = wdro_fold_heading(text, room); rest.start < rest.end; rest.start++) {
-        char c = *rest.start;
-        if (strchr("[](),_.", c)) {
-            gap = true;
-            continue;
-        }
-        if (gap && joined-- <= 0) {
-            *key++ = '_';
-        }
-        gap = false;
-        *key++ = c;
-    }
-    return (Span){room->bytes, key};
-}
-
 static Span key_of(Headings *headings, Span text, bool requested) {
     if (headings->match <= MATCH_FOLDED) {
         return headings->match == MATCH_FOLDED ? wdro_fold_heading(text, &headings->key) : text;
     }
     int joined = headings->match == MATCH_JOINED ? WDRO_MAX_NAME_BYTES
                                                  : headings->match == MATCH_JOINED_STEM;
-    return member_key(text, requested ? joined : 0, &headings->key);
+    return wdro_member_key(text, requested ? joined : 0, &headings->key);
 }
 
 /* Whether it may be a member, as x[1] is, or x(1), x_1 and x_1_ of other programs. */

@@ -8,10 +8,21 @@ enum { MOST_TITLE_LINES = 500 };
 
 typedef struct {
     Sheet sheet;
-    Names variables; /* of both stages, numbered as in the model */
+    Names variables;        /* of both stages, numbered as in the model */
+    Names aliases;          /* x_1 and x1 for x[1] */
+    WDRO_LIST(int) aliased; /* the variable of each; WDRO_NONE if it fits several */
     int name_column, value_column;
     int width; /* of the header, or else of the first row's names and values */
 } DecisionReader;
+
+static int variable_named(const DecisionReader *reader, Span name) {
+    HeadingKey room;
+    int variable = wdro_names_find(&reader->variables, name);
+    int alias = variable == WDRO_NONE
+                    ? wdro_names_find(&reader->aliases, wdro_member_key(name, 0, &room))
+                    : WDRO_NONE;
+    return alias == WDRO_NONE ? variable : reader->aliased.items[alias];
+}
 
 static int column_headed(const Sheet *sheet, const char *headings) {
     for (int i = 0; i < sheet->cells.count; i++) {
@@ -36,7 +47,7 @@ static bool find_columns(DecisionReader *reader, bool *is_header) {
     reader->value_column = 1;
     reader->width = 2;
     Span name = wdro_sheet_name(sheet, 0);
-    return sheet->cells.count >= 2 && wdro_names_find(&reader->variables, name) != WDRO_NONE &&
+    return sheet->cells.count >= 2 && variable_named(reader, name) != WDRO_NONE &&
            wdro_looks_numeric(wdro_sheet_cell(sheet, 1));
 }
 
@@ -66,7 +77,7 @@ static int find_variable(DecisionReader *reader, const wdro_model *model) {
     Text *text = &reader->sheet.text;
     const char *at = wdro_sheet_cell(&reader->sheet, reader->name_column).start;
     Span name = wdro_sheet_name(&reader->sheet, reader->name_column);
-    int variable = wdro_names_find(&reader->variables, name);
+    int variable = variable_named(reader, name);
     if (variable >= model->problem.first - model->hidden_first) {
         wdro_text_fail(text, at,
                        "'%.*s' is a second-stage variable, which is chosen later; remove this row",
@@ -128,11 +139,26 @@ static bool read_values(DecisionReader *reader, const wdro_model *model, double 
     return true;
 }
 
+static bool add_aliases(DecisionReader *reader, Span name, int variable) {
+    for (int joined = 0; joined < 2 && wdro_span_find(name, "["); joined++) {
+        HeadingKey room;
+        int alias = wdro_names_add(&reader->aliases, wdro_member_key(name, joined, &room));
+        if (alias == WDRO_NONE ||
+            (alias == reader->aliased.count && !WDRO_PUSH(reader->aliased, variable))) {
+            return false;
+        }
+        reader->aliased.items[alias] =
+            reader->aliased.items[alias] == variable ? variable : WDRO_NONE;
+    }
+    return true;
+}
+
 static bool index_variables(DecisionReader *reader, const wdro_model *model) {
     bool indexed = true;
     for (int i = 0; indexed && i < model->problem.first + model->problem.second; i++) {
-        indexed =
-            wdro_names_add(&reader->variables, wdro_span(model->variable_names[i])) != WDRO_NONE;
+        Span name = wdro_span(model->variable_names[i]);
+        indexed = wdro_names_add(&reader->variables, name) != WDRO_NONE &&
+                  (i >= model->problem.first || add_aliases(reader, name, i));
     }
     return wdro_text_allocated(&reader->sheet.text, indexed);
 }
@@ -146,5 +172,7 @@ wdro_error wdro_read_decision(const wdro_source *source, const wdro_model *model
         read_values(&reader, model, decision);
     }
     wdro_names_free(&reader.variables);
+    wdro_names_free(&reader.aliases);
+    free(reader.aliased.items);
     return wdro_sheet_close(&reader.sheet);
 }

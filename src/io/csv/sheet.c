@@ -250,6 +250,24 @@ Span wdro_fold_heading(Span text, HeadingKey *room) {
     return (Span){room->bytes, key};
 }
 
+Span wdro_member_key(Span text, int joined, HeadingKey *room) {
+    char *key = room->bytes;
+    bool gap = false;
+    for (Span rest = wdro_fold_heading(text, room); rest.start < rest.end; rest.start++) {
+        char c = *rest.start;
+        if (strchr("[](),_.", c)) {
+            gap = true;
+            continue;
+        }
+        if (gap && joined-- <= 0) {
+            *key++ = '_';
+        }
+        gap = false;
+        *key++ = c;
+    }
+    return (Span){room->bytes, key};
+}
+
 Span wdro_without_guard(Span text) {
     if (wdro_span_size(text) > 1 && text.start[0] == '\'' && strchr("=+-@'", text.start[1])) {
         text.start++;

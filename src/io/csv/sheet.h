@@ -62,6 +62,10 @@ typedef struct {
 /* The heading in lower case, with '_' for whichever of blank, '_', '-' and '.' parts its words. */
 Span wdro_fold_heading(Span text, HeadingKey *room);
 
+/* The same, with brackets and commas as '_' too, so that ship[1,2] and ship(1,2) give ship_1_2. The
+ * first `joined` of these gaps are left out, and so are those at the end. */
+Span wdro_member_key(Span text, int joined, HeadingKey *room);
+
 /* "weight", or "sample weight" if a parameter has taken that name. */
 const char *wdro_weight_heading(const wdro_model *model);
 

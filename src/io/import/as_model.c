@@ -1,6 +1,7 @@
-/* Patterns sort a program's columns into the stages and the parameters. Column j is symbol j. */
+/* Patterns sort a program's columns into the stages and the parameters. */
 #include "io/import/as_model.h"
 
+#include "io/import/auxiliary.h"
 #include "io/import/program_read.h"
 #include "io/model/monomials.h"
 #include "io/text/number.h"
@@ -107,40 +108,47 @@ static bool declare_column(ModelBuilder *builder, const Program *program, int j,
                                  "solves the continuous relaxation",
                                  name);
     }
-    return wdro_declare(builder, wdro_span(name), kind, column->position) != WDRO_NONE &&
-           wdro_set_bounds(builder, j, column->lower, column->upper, column->position) &&
+    int symbol = wdro_declare(builder, wdro_span(name), kind, column->position);
+    return symbol != WDRO_NONE &&
+           wdro_set_bounds(builder, symbol, column->lower, column->upper, column->position) &&
            (!column->integer || relaxed ||
-            wdro_set_integer(builder, j, false, column->discrete_at));
+            wdro_set_integer(builder, symbol, false, column->discrete_at));
 }
 
-static bool declare_columns(ModelBuilder *builder, const Program *program,
+static bool declare_columns(ModelBuilder *builder, Program *program,
                             const wdro_model_options *options) {
     SymbolKind *kinds = WDRO_NEW(SymbolKind, program->columns.count);
-    if (!wdro_text_allocated(builder->text, kinds != NULL)) {
-        return false;
-    }
-    for (int j = 0; j < program->columns.count; j++) {
+    bool *dropped = WDRO_NEW(bool, program->columns.count);
+    bool declared = wdro_text_allocated(builder->text, kinds && dropped);
+    for (int j = 0; declared && j < program->columns.count; j++) {
         kinds[j] = SYMBOL_SECOND;
     }
-    bool declared = classify(program, builder->text, options->first, SYMBOL_FIRST, kinds) &&
-                    classify(program, builder->text, options->uncertain, SYMBOL_PARAMETER, kinds);
+    declared = declared && classify(program, builder->text, options->first, SYMBOL_FIRST, kinds) &&
+               classify(program, builder->text, options->uncertain, SYMBOL_PARAMETER, kinds);
+    if (declared) {
+        wdro_drop_auxiliary_columns(program, dropped);
+    }
     for (int j = 0; declared && j < program->columns.count; j++) {
-        declared = declare_column(builder, program, j, kinds[j]);
+        declared = dropped[j] || declare_column(builder, program, j, kinds[j]);
     }
     free(kinds);
+    free(dropped);
     return declared;
 }
 
-static bool push_column(Monomials *stack, int column, double value, wdro_position position) {
-    bool uncertain = stack->builder->symbols.items[column].kind == SYMBOL_PARAMETER;
-    return wdro_push_monomial(stack, (Monomial){uncertain ? WDRO_NONE : column,
-                                                uncertain ? column : WDRO_NONE, value, position});
+static bool push_column(Monomials *stack, const Program *program, int column, double value,
+                        wdro_position position) {
+    int symbol = wdro_names_find(&stack->builder->names,
+                                 wdro_span(program->column_names.list.items[column]));
+    bool uncertain = stack->builder->symbols.items[symbol].kind == SYMBOL_PARAMETER;
+    return wdro_push_monomial(stack, (Monomial){uncertain ? WDRO_NONE : symbol,
+                                                uncertain ? symbol : WDRO_NONE, value, position});
 }
 
-static bool push_product(Monomials *stack, const Product *product) {
+static bool push_product(Monomials *stack, const Program *program, const Product *product) {
     int start = stack->count;
-    return push_column(stack, product->left, product->value, product->position) &&
-           push_column(stack, product->right, 1, product->position) &&
+    return push_column(stack, program, product->left, product->value, product->position) &&
+           push_column(stack, program, product->right, 1, product->position) &&
            wdro_multiply(stack, start, start + 1);
 }
 
@@ -180,11 +188,12 @@ static bool add_rows(ModelBuilder *builder, Program *program) {
     for (int r = 0, k = 0, p = 0; added && r < program->rows.count; r++) {
         stack.count = 0;
         for (; added && k < entries->count && entries->items[k].row == r; k++) {
-            added = push_column(&stack, entries->items[k].column, entries->items[k].value,
+            added = entries->items[k].value == 0 ||
+                    push_column(&stack, program, entries->items[k].column, entries->items[k].value,
                                 program->rows.items[r].position);
         }
         for (; added && products && p < program->products.count && products[p].row == r; p++) {
-            added = push_product(&stack, &products[p]);
+            added = push_product(&stack, program, &products[p]);
         }
         added = added && add_row(&stack, program, r);
     }

@@ -9,10 +9,11 @@
 
 #include <stdlib.h>
 
-/* "file" ["column" "heading"] */
+/* "file" ["column" "heading"] ["default" value] */
 typedef struct {
     Span file, heading; /* the heading starts at NULL if it is not given */
     wdro_position position;
+    double otherwise; /* NAN if every value must be there */
 } Reference;
 
 typedef struct {
@@ -30,7 +31,7 @@ static bool parse_quoted(Parser *parser, const char *what, Span *text) {
 }
 
 static bool parse_reference(Parser *parser, Reference *reference) {
-    *reference = (Reference){.position = parser->lexer.token.position};
+    *reference = (Reference){.position = parser->lexer.token.position, .otherwise = NAN};
     return parse_quoted(parser, "a file's name in quotes", &reference->file) &&
            (!wdro_span_is(parser->lexer.token.text, "column") ||
             (wdro_accept(parser, TOKEN_NAME) &&
@@ -122,6 +123,8 @@ typedef struct {
     int first;   /* symbol */
     int indices; /* how many */
     bool matrix;
+    bool sparse; /* there is a default, which would hide a misspelt label */
+    int found;   /* members, in the current row */
 } Family;
 
 /* The member of this row and column, or WDRO_NONE. With `numeric`, the label 07 stands for 7. */
@@ -142,7 +145,7 @@ static int find_member(const Family *family, int column, bool numeric) {
     return symbol >= family->first ? symbol : WDRO_NONE;
 }
 
-static bool read_cell(const Family *family, int column) {
+static bool read_cell(Family *family, int column) {
     Sheet *sheet = &family->table->sheet;
     int symbol = find_member(family, column, false);
     symbol = symbol == WDRO_NONE ? find_member(family, column, true) : symbol;
@@ -152,6 +155,10 @@ static bool read_cell(const Family *family, int column) {
     Symbol *constant = &family->builder->symbols.items[symbol];
     const char *name = wdro_symbol_name(family->builder, symbol);
     Span cell = wdro_sheet_cell(sheet, column);
+    family->found++;
+    if (family->sparse && wdro_span_empty(cell)) {
+        return true;
+    }
     if (!isnan(constant->lower)) {
         return wdro_text_fail(&sheet->text, cell.start, "this is a second value for '%s'; keep one",
                               name);
@@ -174,34 +181,60 @@ static bool read_cells(Family *family, const Reference *reference) {
     int first = family->matrix ? 1 : column;
     int end = family->matrix ? table->headings.count : column + 1;
     bool read = wdro_data_table_select(table, first, end);
-    while (read && wdro_data_table_next_row(table)) {
+    for (bool warned = false; read && wdro_data_table_next_row(table);) {
+        family->found = 0;
         for (column = first; read && column < end; column++) {
             read = read_cell(family, column);
         }
+        if (family->sparse && family->found == 0 && !warned) {
+            warned = true;
+            WDRO_TEXT_WARN(
+                &table->sheet.text, NULL,
+                "this row's labels are not those of a member of '%.*s'; such rows are not read",
+                WDRO_SHOW(family->stem));
+        }
     }
     return read;
+}
+
+static bool parse_default(Expansion *expansion, double *value) {
+    Parser *parser = &expansion->parser;
+    if (!wdro_span_is(parser->lexer.token.text, "default") || !wdro_accept(parser, TOKEN_NAME)) {
+        return true;
+    }
+    wdro_begin_statement(parser, false);
+    int node = wdro_parse_sum(parser);
+    return node != WDRO_NONE && wdro_check_names(parser, 0) &&
+           wdro_check_size(expansion, node, 1, "values") &&
+           wdro_evaluate_number(expansion, node, value);
 }
 
 bool wdro_read_constant_table(ModelReader *reader, Span stem, int first, int indices, bool needed) {
     ModelBuilder *builder = reader->expansion.stack.builder;
     Reference reference;
     Table table;
-    bool parsed = parse_reference(&reader->expansion.parser, &reference);
+    bool parsed = parse_reference(&reader->expansion.parser, &reference) &&
+                  parse_default(&reader->expansion, &reference.otherwise);
     if (!parsed || !needed || !open_table(reader, &reference, &table)) {
         return parsed && !needed;
     }
-    Family family = {builder, &table.data, stem, first, indices, false};
+    Family family = {builder, &table.data, stem, first, indices, false, !isnan(reference.otherwise),
+                     0};
     read_cells(&family, &reference);
     if (!close_table(reader, &table)) {
         return false;
     }
     for (int symbol = first; symbol < builder->symbols.count; symbol++) {
-        if (isnan(builder->symbols.items[symbol].lower)) {
+        Symbol *constant = &builder->symbols.items[symbol];
+        constant->lower = constant->upper =
+            isnan(constant->lower) ? reference.otherwise : constant->lower;
+        if (isnan(constant->lower)) {
             return wdro_text_fail_at(
                 builder->text, reference.position, "'%.*s' has no value for '%s'; %s",
                 WDRO_SHOW(reference.file), wdro_symbol_name(builder, symbol),
-                family.matrix ? "the first index labels a row, and the second heads a column"
-                              : "add a row that starts with its labels");
+                family.matrix
+                    ? "the first index labels a row, and the second heads a column"
+                    : "add a row that starts with its labels, or end this line with 'default 0'");
         }
     }
     return true;

@@ -114,6 +114,10 @@ static bool read_term(LpReader *reader, int row, double *constant) {
     }
     if (accept_number(tokens, &value) && !wdro_lp_accept(tokens, "*") &&
         (tokens->token.kind != LP_NAME || at_section(reader))) {
+        if (tokens->token.kind == LP_NUMBER && !tokens->token.starts_line) {
+            return wdro_lp_fail_expecting(tokens,
+                                          "a name, which in this format starts with no digit");
+        }
         *constant += value;
         return isfinite(*constant) || wdro_text_fail(&tokens->text, NULL, "the constants overflow");
     }

@@ -50,6 +50,17 @@ START_TEST(a_file_gives_its_model) {
 }
 END_TEST
 
+START_TEST(a_writers_own_variables_are_taken_out) {
+    ck_assert_int_eq(try_model("min\n x + u + 3 Constant\nst\n r: x + Rgr + ONE_VAR_CONSTANT = 6\n"
+                               "bounds\n Rgr <= 4\n Constant = 1\n 1 <= ONE_VAR_CONSTANT <= 1\nend",
+                               "x", "u"),
+                     WDRO_OK);
+    const wdro_problem *problem = &model.problem;
+    ck_assert(problem->second == 0 && problem->term_count == 4 && problem->terms[0].value == 3);
+    ck_assert(problem->row_lower[0] == 1 && problem->row_upper[0] == 5);
+}
+END_TEST
+
 static const struct {
     const char *first, *uncertain, *place, *words;
 } refusals[] = {{NULL, NULL, "f: ", "--first 'x*,y' --uncertain"},
@@ -88,6 +99,7 @@ void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, NULL, release);
     tcase_add_loop_test(tests, a_file_gives_its_model, 0, COUNT(files));
     tcase_add_loop_test(tests, wrong_options_are_explained, 0, COUNT(refusals));
+    tcase_add_test(tests, a_writers_own_variables_are_taken_out);
     tcase_add_test(tests, a_model_file_takes_no_patterns);
     tcase_add_loop_test(tests, every_allocation_may_fail, 0, COUNT(files));
 }

@@ -249,6 +249,24 @@ START_TEST(a_matrix_is_read_by_its_labels) {
 }
 END_TEST
 
+START_TEST(a_default_fills_a_sparse_table) {
+    table = "i,j,c\n1,2,5\n2,1,\n2,9,7\n";
+    const char *text = "const c[1..2, 1..2] from \"t\" default -1\nfirst x[1..2]\nuncertain u\n"
+                       "min u + sum(c[i, j] x[i] for i in 1..2, j in 1..2)";
+    assert_same_model(text, "first x[1] x[2]\nuncertain u\nmin u + 4 x[1] - 2 x[2]");
+    assert_one_warning(&heard, "t:4:1: warning: this row's labels");
+}
+END_TEST
+
+START_TEST(a_decision_may_spell_members_as_a_header_does) {
+    ck_assert_int_eq(try_named("m", "first x[1..2] z[1,a]\nuncertain u\nmin u"), WDRO_OK);
+    wdro_source source = transcript_source("d", "x2,5\nx(1),4\nz[1,a],6\n");
+    double x[3];
+    ck_assert_int_eq(wdro_read_decision(&source, &model, NULL, x, NULL), WDRO_OK);
+    ck_assert(x[0] == 4 && x[1] == 5 && x[2] == 6);
+}
+END_TEST
+
 static const struct {
     const char *model, *table, *place, *words;
 } bad_tables[] = {
@@ -322,6 +340,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_column_gives_a_set_and_a_constant, 0, COUNT(columns));
     tcase_add_loop_test(tests, a_matrix_is_read_by_its_labels, 0, COUNT(matrices));
     tcase_add_loop_test(tests, a_bad_table_is_refused_at_its_fault, 0, COUNT(bad_tables));
+    tcase_add_test(tests, a_default_fills_a_sparse_table);
+    tcase_add_test(tests, a_decision_may_spell_members_as_a_header_does);
     tcase_add_test(tests, paths_start_at_the_model);
     tcase_add_test(tests, the_options_replace_constants);
     tcase_add_test(tests, every_allocation_may_fail);
