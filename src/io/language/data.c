@@ -74,8 +74,8 @@ static bool read_listed_label(Expansion *expansion, Set *set) {
     const Token *token = &parser->lexer.token;
     Span text = first.text;
     bool quoted = first.kind == TOKEN_STRING;
-    for (wdro_advance(parser);
-         !quoted && token->text.start == text.end && token->kind != TOKEN_COMMA;
+    for (wdro_advance(parser); !quoted && !wdro_ends_statement(token->kind) &&
+                               token->text.start == text.end && token->kind != TOKEN_COMMA;
          wdro_advance(parser)) {
         text.end = token->text.end;
     }

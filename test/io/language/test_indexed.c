@@ -158,6 +158,7 @@ static const struct {
     {"first w[P, Tt]", "m:6:12:", "did you mean 'T'?"},
     {"first x[3..4]", "m:6:7:", "'x[3]' is already declared"},
     {"set A = a b a", "m:6:13:", "'a' already"},
+    {"set A = a?b", "m:6:10:", "unexpected character"},
     {"set A = {a, b}", "m:6:9:", "without braces"},
     {"const c[T] = 1 2", "m:6:7:", "3 members, but the list has 2"},
     {"const c[P] = 1 - 2", "m:6:16:", "in parentheses"},
