@@ -45,9 +45,9 @@ static double freight_rate(Random *random, int parameter, double shared) {
 static const Instance instances[] = {
     {"material", "data/material.wdro", 4, oil_deviation},
     {"portfolio", "bench/models/portfolio.wdro", 4, daily_return},
-    {"transport", "bench/models/transport.wdro", 24, freight_rate},
+    {"transport", "data/transport.wdro", 24, freight_rate},
     {"orders20", "bench/models/orders20.wdro", ORDER_FACTORS, standard_normal},
-    {"blending", "bench/models/blending.wdro", 6, standard_normal},
+    {"blending", "data/blending.wdro", 6, standard_normal},
     {"blending_box", "bench/models/blending_box.wdro", 10, clipped_normal},
     {"newsvendor20", "bench/models/newsvendor20.wdro", 20, demand},
     {"mean_cvar", "bench/models/mean_cvar.wdro", 10, risky_return},

@@ -28,7 +28,7 @@ wdro_model load_model(const char *path) {
     wdro_source source;
     wdro_model model;
     require_read(wdro_source_load(path, &source, &messages), &messages);
-    require_read(wdro_read_model(&source, &model, &messages), &messages);
+    require_read(wdro_read_model_with(&source, NULL, &model, &messages), &messages);
     wdro_source_free(&source);
     return model;
 }

@@ -20,7 +20,7 @@ static Example load_example(const char *name) {
     char path[64];
     snprintf(path, sizeof path, "data/%s.wdro", name);
     ck_assert_int_eq(wdro_source_load(path, &source, NULL), WDRO_OK);
-    ck_assert_int_eq(wdro_read_model(&source, &example.model, NULL), WDRO_OK);
+    ck_assert_int_eq(wdro_read_model_with(&source, NULL, &example.model, NULL), WDRO_OK);
     wdro_source_free(&source);
     snprintf(path, sizeof path, "data/%s.csv", name);
     ck_assert_int_eq(wdro_source_load(path, &source, NULL), WDRO_OK);

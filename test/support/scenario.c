@@ -16,7 +16,7 @@ static const struct {
     {"data/material.wdro", 0, 2, 0.2, 2, 1, 0, WDRO_NORM_MAX_ENUMERATE},
     {"data/material.wdro", 0, 2, 0.2, 3, 2, 0, 0},
     {"data/material.wdro", 0, 2, 0.2, WDRO_INFINITY, WDRO_INFINITY, 0, 0},
-    {"bench/models/blending.wdro", 0, 2, 0.2, 2, 1, 0, 0},
+    {"data/blending.wdro", 0, 2, 0.2, 2, 1, 0, 0},
     {"bench/models/newsvendor20.wdro", 50, 30, 20, 1, 1, 0, 0},
     {"data/portfolio.wdro", 0, 0.02, 0.001, 2, 1, 0, 0},
     {"data/portfolio.wdro", 0, 0.02, 0.001, 1.5, 2, 0, 0},
@@ -35,7 +35,7 @@ Scenario scenario_load(int index) {
     Scenario scenario = {.settings = wdro_default_settings()};
     wdro_source source;
     ck_assert_int_eq(wdro_source_load(scenarios[index].path, &source, NULL), WDRO_OK);
-    ck_assert_int_eq(wdro_read_model(&source, &scenario.model, NULL), WDRO_OK);
+    ck_assert_int_eq(wdro_read_model_with(&source, NULL, &scenario.model, NULL), WDRO_OK);
     wdro_source_free(&source);
     scenario.settings.radius = scenarios[index].radius;
     scenario.settings.norm = scenarios[index].norm;

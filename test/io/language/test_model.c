@@ -250,7 +250,7 @@ START_TEST(a_written_model_reads_back) {
 
     wdro_source source;
     ck_assert_int_eq(wdro_source_load("data/blending.wdro", &source, NULL), WDRO_OK);
-    ck_assert_int_eq(wdro_read_model(&source, &model, NULL), WDRO_OK);
+    ck_assert_int_eq(wdro_read_model_with(&source, NULL, &model, NULL), WDRO_OK);
     assert_reads_back(&model);
     wdro_model_free(&model);
     wdro_source_free(&source);
