@@ -54,11 +54,12 @@ double wdro_packed_gather_runs(const PackedLines *lines, int first, int end, con
 
 enum { PACKED_RUN = 8 };
 
-/* Whether sorted entries are many and close enough for runs to be likely. */
+/* Whether the later half of the sorted entries are many and close enough for runs to be likely.
+ * Dense rows, such as cuts, tend to come after the sparse ones. */
 static inline bool wdro_packed_is_dense(const PackedLines *lines, int first, int end) {
-    int count = end - first;
-    return WDRO_FULL_BUILD && count >= 3 * PACKED_RUN &&
-           lines->index[end - 1] - lines->index[first] < count + count / 2;
+    int half = (end - first) / 2;
+    return WDRO_FULL_BUILD && 2 * half >= 3 * PACKED_RUN &&
+           lines->index[end - 2] - lines->index[end - 1 - half] < half + half / 2;
 }
 
 /* y += factor * line, for a sorted line. */
