@@ -106,6 +106,10 @@ int wdro_simplex_rows(const Simplex *lp) {
     return lp->m;
 }
 
+int wdro_simplex_entries(const Simplex *lp, int first_row) {
+    return lp->by_row.start[lp->m] - lp->by_row.start[first_row];
+}
+
 double wdro_simplex_row_excess(const Simplex *lp, int row, const double *x) {
     double excess = -lp->given_upper[lp->n + row];
     for (int k = lp->by_row.start[row]; k < lp->by_row.start[row + 1]; k++) {

@@ -52,6 +52,8 @@ void wdro_simplex_set_bounds(Simplex *lp, int column, double lower, double upper
 void wdro_simplex_set_row_bounds(Simplex *lp, int row, double lower, double upper);
 
 int wdro_simplex_rows(const Simplex *lp);
+/* The entries of the rows from this one on. */
+int wdro_simplex_entries(const Simplex *lp, int first_row);
 
 /* By how much a row exceeds its upper bound at x[columns], if the LP is not equilibrated. */
 double wdro_simplex_row_excess(const Simplex *lp, int row, const double *x);

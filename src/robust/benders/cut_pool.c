@@ -5,6 +5,8 @@
 
 /* A cut without a multiplier for this many solves is dropped. */
 enum { CUT_MAX_AGE = 8, CUT_RECALL_PASSES = 32 };
+/* Every pivot of the master reads every cut, so cuts with more entries than this go sooner. */
+enum { CUT_LONG = 64, CUT_LONG_MAX_AGE = 3 };
 /* A cut is scaled down to terms of this size, whose rounding is the master's tolerance. */
 #define CUT_LARGEST_TERMS (MASTER_TOLERANCE / SUM_ROUNDING)
 
@@ -37,7 +39,10 @@ void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, 
         arena->exhausted = true;
         return;
     }
-    SimplexShape shape = {model->first_rows + capacity, columns, (int)entries};
+    int tenders = wdro_max_tenders(instance);
+    SimplexShape shape = {model->first_rows + tenders + capacity, columns + tenders,
+                          (int)entries + 2 * wdro_min_int(tenders, 1) * model->first};
+    pool->tenders = wdro_tenders_carve(arena, instance);
     pool->lp = wdro_simplex_carve(arena, shape);
     carve_model_point(&pool->center, arena, model, max_thetas);
     carve_model_point(&pool->trial, arena, model, max_thetas);
@@ -47,14 +52,17 @@ void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, 
                                wdro_times((size_t)capacity, (size_t)ray_rows_length(model)));
     pool->drop = WDRO_TAKE(arena, bool, shape.rows);
     pool->columns = WDRO_TAKE(arena, int, wdro_point_size(model));
-    pool->values = WDRO_TAKE(arena, double, columns);
+    pool->values = WDRO_TAKE(arena, double, shape.columns);
     if (WDRO_WITH_INTEGERS && wdro_count_integers(instance) > 0) {
         pool->archive = wdro_cut_archive_carve(arena, instance, max_thetas);
     }
 }
 
-void wdro_cut_pool_reset(CutPool *pool, int first_row, int theta_count, double ray_tolerance) {
-    pool->first_row = first_row;
+void wdro_cut_pool_reset(CutPool *pool, int own_rows, int theta_count, double ray_tolerance) {
+    if (WDRO_FULL_BUILD && pool->tenders) {
+        wdro_find_tenders(pool->tenders, pool->model, wdro_theta_column(pool->model, theta_count));
+    }
+    pool->first_row = own_rows + wdro_tender_count(pool);
     pool->theta_count = theta_count;
     pool->count = pool->added = pool->refused = 0;
     pool->tolerance = MASTER_TOLERANCE;
@@ -76,6 +84,9 @@ void wdro_evaluate_trial(CutPool *pool) {
     wdro_copy(thetas, pool->trial.point, pool->values);
     wdro_fill(pool->theta_count, 0, pool->values + thetas);
     wdro_fill(pool->theta_count, -WDRO_INFINITY, pool->trial.theta);
+    if (wdro_tender_count(pool) > 0) {
+        wdro_evaluate_tenders(pool->tenders, pool->values);
+    }
     for (int c = 0; c < pool->count; c++) {
         int theta = pool->cuts[c].origin.theta;
         if (theta != WDRO_NONE) {
@@ -120,10 +131,16 @@ static void drop_marked_cuts(CutPool *pool) {
     wdro_simplex_remove_rows(pool->lp, pool->drop);
 }
 
+static bool has_long_cuts(const CutPool *pool) {
+    return WDRO_FULL_BUILD &&
+           wdro_simplex_entries(pool->lp, pool->first_row) / CUT_LONG > pool->count;
+}
+
 /* Feasibility cuts are dear to find again, so they go only when the pool is short of room. */
 static bool is_old(const CutPool *pool, int cut, int max_age) {
     bool spared = pool->cuts[cut].origin.theta == WDRO_NONE && max_age == CUT_MAX_AGE;
-    return pool->cuts[cut].age >= max_age && !spared;
+    bool shortened = max_age == CUT_MAX_AGE && has_long_cuts(pool);
+    return pool->cuts[cut].age >= (shortened ? CUT_LONG_MAX_AGE : max_age) && !spared;
 }
 
 /* Drops the cuts that have been idle for so long, if there are at least `least` of them. */
@@ -160,16 +177,20 @@ static double row_scale(const CutPool *pool, const double *cut) {
 static bool append_cut(CutPool *pool, const double *cut, int theta, bool equality, double scale) {
     int n = pool->model->first;
     double noise = SUM_ROUNDING * wdro_max_abs(n, cut);
-    int count = 0;
-    for (int j = 0; j <= wdro_lambda_index(pool->model); j++) {
-        if (fabs(cut[j]) > (j < n ? noise : 0)) {
-            pool->columns[count] = j;
-            pool->values[count++] = cut[j] / scale;
-        }
+    int thetas = wdro_theta_column(pool->model, 0), count = 0;
+    double *row = pool->values; /* in full, and then its nonzeros */
+    wdro_copy(thetas, cut, row);
+    for (int l = 0; l < pool->theta_count; l++) {
+        row[thetas + l] = l == theta ? -1 : 0;
     }
-    if (theta != WDRO_NONE) {
-        pool->columns[count] = wdro_theta_column(pool->model, theta);
-        pool->values[count++] = -1 / scale;
+    if (wdro_tender_count(pool) > 0) {
+        wdro_substitute_tenders(pool->tenders, row);
+    }
+    for (int j = 0; j < thetas + pool->theta_count + wdro_tender_count(pool); j++) {
+        if (fabs(row[j]) > (j < n || j >= thetas + pool->theta_count ? noise : 0)) {
+            pool->columns[count] = j;
+            row[count++] = row[j] / scale;
+        }
     }
     double bound = -cut[wdro_constant_index(pool->model)] / scale;
     return pool->count < pool->capacity &&
@@ -291,13 +312,14 @@ void wdro_age_cuts(CutPool *pool, const double *row_duals) {
     }
     bool archived = WDRO_WITH_INTEGERS && pool->archive && pool->archive->count > 0;
     /* Fewer would not be worth a new factorization. */
-    drop_old_cuts(pool, archived ? CUT_MAX_AGE / 2 : CUT_MAX_AGE, pool->count / 4 + 1);
+    drop_old_cuts(pool, archived ? CUT_MAX_AGE / 2 : CUT_MAX_AGE,
+                  pool->count / (has_long_cuts(pool) ? 8 : 4) + 1);
 }
 
 void wdro_explain_infeasibility(const CutPool *pool, Solution *solution) {
     const double *ray = wdro_simplex_solution(pool->lp)->ray;
     double noise = FEASIBILITY_TOLERANCE * wdro_max_abs(pool->first_row + pool->count, ray);
-    for (int r = 0; r < pool->first_row; r++) {
+    for (int r = 0; r < pool->first_row - wdro_tender_count(pool); r++) {
         solution->rows[pool->model->rows + r] = fabs(ray[r]) > noise;
     }
     solution->cause = WDRO_CAUSE_RECOURSE;

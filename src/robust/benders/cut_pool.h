@@ -6,6 +6,7 @@
 #include "lp/simplex.h"
 #include "robust/benders/cut_archive.h"
 #include "robust/benders/cut_sink.h"
+#include "robust/benders/tenders.h"
 #include "robust/problem/solution.h"
 
 typedef struct {
@@ -33,8 +34,10 @@ typedef struct CutPool {
     bool *has_cut;                   /* [theta_count] until it has one, a theta rests at 0 */
     unsigned char *ray_rows;         /* for each cut, a bit for each second-stage row in its ray */
     CutArchive *archive;             /* with integer variables; else NULL */
-    bool *drop;                      /* scratch, for all rows */
-    int *columns;                    /* scratch, for one row */
+    Tenders
+        *tenders; /* or NULL; their columns follow the thetas, and their rows the first stage's */
+    bool *drop;   /* scratch, for all rows */
+    int *columns; /* scratch, for one row */
     double *values;
 } CutPool;
 
@@ -43,10 +46,14 @@ static inline int wdro_theta_column(const TwoStageLp *model, int theta) {
     return wdro_constant_index(model) + theta;
 }
 
+static inline int wdro_tender_count(const CutPool *pool) {
+    return WDRO_FULL_BUILD && pool->tenders ? pool->tenders->count : 0;
+}
+
 void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, int max_thetas);
 
-/* An empty pool. The caller then loads the LP, with `first_row` rows. */
-void wdro_cut_pool_reset(CutPool *pool, int first_row, int theta_count, double ray_tolerance);
+/* An empty pool. The caller then loads the LP with `own_rows` rows, and defines the tenders. */
+void wdro_cut_pool_reset(CutPool *pool, int own_rows, int theta_count, double ray_tolerance);
 
 void wdro_copy_model_point(const CutPool *pool, const ModelPoint *from, ModelPoint *to);
 

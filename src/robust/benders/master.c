@@ -4,7 +4,7 @@
 enum { MASTER_MAX_RESTARTS = 3 };
 
 void wdro_master_carve(Master *master, Arena *arena, const Instance *instance, int max_thetas) {
-    int columns = wdro_theta_column(&instance->model, max_thetas);
+    int columns = wdro_theta_column(&instance->model, max_thetas) + wdro_max_tenders(instance);
     *master = (Master){0};
     wdro_cut_pool_carve(&master->pool, arena, instance, max_thetas);
     master->lower = WDRO_TAKE(arena, double, columns);
@@ -22,7 +22,8 @@ void wdro_master_reset(Master *master, const Request *request, int theta_count) 
     wdro_copy(n, request->lower, master->lower);
     wdro_copy(n, request->upper, master->upper);
     wdro_copy(n, model->cost, master->cost);
-    int others = wdro_theta_column(model, theta_count) - n;
+    int tenders = wdro_tender_count(&master->pool);
+    int others = wdro_theta_column(model, theta_count) + tenders - n;
     wdro_fill(others, 0, master->lower + n);
     wdro_fill(others, 0, master->upper + n);
     wdro_fill(others, 0, master->cost + n);
@@ -30,8 +31,8 @@ void wdro_master_reset(Master *master, const Request *request, int theta_count) 
         master->lower[wdro_threshold_index(model)] = -WDRO_INFINITY;
         master->upper[wdro_threshold_index(model)] = WDRO_INFINITY;
     }
-    wdro_lp_problem lp = {.rows = master->pool.first_row,
-                          .columns = wdro_theta_column(model, theta_count),
+    wdro_lp_problem lp = {.rows = master->pool.first_row - tenders,
+                          .columns = n + others,
                           .entry_count = fixed ? 0 : model->first_entry_count,
                           .entries = model->first_entries,
                           .lower = master->lower,
@@ -39,6 +40,9 @@ void wdro_master_reset(Master *master, const Request *request, int theta_count) 
                           .row_lower = model->row_lower + model->rows,
                           .row_upper = model->row_upper + model->rows};
     wdro_simplex_load(master->pool.lp, &lp, false);
+    if (tenders > 0) {
+        wdro_define_tenders(master->pool.tenders, master->pool.lp);
+    }
 }
 
 void wdro_master_start_at(Master *master, const Request *request, const double *point) {
