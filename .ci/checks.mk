@@ -34,6 +34,7 @@ ifneq ($(wildcard ../shared/check-cases),)
 	../shared/check-cases build/wdro ../shared/cases
 	../shared/check-cases build/wdro ../shared/public
 	../shared/check-cases build/wdro ../shared/faults files
+	../shared/check-cases build/wdro ../shared/wide integer
 endif
 
 packaging:

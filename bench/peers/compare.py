@@ -21,7 +21,15 @@ from program import (
     with_equalities_substituted,
     without_mirrored_rows,
 )
-from solvers import CONE_SOLVERS, LP_SOLVERS, TOLERANCE, Solver, material_by_rsome, solve_clarabel
+from solvers import (
+    CONE_SOLVERS,
+    LP_SOLVERS,
+    TOLERANCE,
+    Solver,
+    material_by_rsome,
+    solve_clarabel,
+    solve_highs_milp,
+)
 
 AGREEMENT = 1e-6  # the relative difference of objectives that counts as the same answer
 PEERS = CONE_SOLVERS | LP_SOLVERS
@@ -34,6 +42,8 @@ class Case:
     radius: float
     norm: str = "2"
     uncertain_rows: bool = False
+    integers: int = 0  # how many variables are, from the first
+    stored: bool = False  # the samples are beside the model, and not drawn
 
 
 CASES = [
@@ -46,6 +56,7 @@ CASES = [
     Case("mean_cvar", 3000, 0.01, uncertain_rows=True),
     Case("transport", 1000, 0.5, norm="1"),
     Case("blending", 1000, 0, uncertain_rows=True),
+    Case("facility", 50, 0, uncertain_rows=True, integers=15, stored=True),
 ]
 LARGE_CASE = Case("portfolio", 20000, 0.001)  # takes the peers minutes, so only on request
 RSOME_CASE = Case("material", 100, 0.21)
@@ -69,7 +80,10 @@ class Tools:
 
     def arguments(self, case: Case) -> list[str]:
         """The model, the samples and the options."""
-        files = output_of(self.folder / "bin/generate", self.folder, case.model, case.samples)
+        if case.stored:
+            files = f"bench/models/{case.model}.wdro bench/models/{case.model}.csv"
+        else:
+            files = output_of(self.folder / "bin/generate", self.folder, case.model, case.samples)
         options = f"--radius {case.radius} --norm {case.norm} --tolerance {TOLERANCE} --threads 1"
         return files.split() + options.split()
 
@@ -81,7 +95,8 @@ class Tools:
 
     def export(self, arguments: list[str]) -> Program:
         path = self.folder / "instances/exported.cbf"
-        output_of(self.wdro, "export", *arguments, "--output", path, "--quiet")
+        path.parent.mkdir(exist_ok=True)
+        output_of(self.wdro, "export", *arguments, "--relax", "--output", path, "--quiet")
         return read_cbf(path)
 
 
@@ -117,6 +132,8 @@ def compare(tools: Tools, case: Case, repeats: int) -> str:
     objective = tools.solve(arguments).objective
     forms = forms_of(case, tools.export(arguments))
     peers = CONE_SOLVERS if forms[0].cones else PEERS
+    if case.integers:
+        peers, forms = {"HiGHS": [partial(solve_highs_milp, case.integers)]}, forms[:1]
     runs = {name: best_run(solvers, forms, objective) for name, solvers in peers.items()}
     runs["wdro"] = partial(tools.solve, arguments)
     # The solvers take turns, so that a change in the machine's load falls on all of them.

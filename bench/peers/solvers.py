@@ -81,16 +81,34 @@ def as_highs_lp(p: Program) -> highspy.HighsLp:
     return lp
 
 
-def solve_highs(method: str, p: Program) -> Answer:
+def quiet_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
+    return highs
+
+
+def run_highs(highs: highspy.Highs, lp: highspy.HighsLp) -> Answer:
+    highs.passModel(lp)
+    highs.run()
+    return Answer(highs.getRunTime(), np.array(highs.getSolution().col_value))
+
+
+def solve_highs(method: str, p: Program) -> Answer:
+    highs = quiet_highs()
     highs.setOptionValue("solver", method)
     highs.setOptionValue("run_crossover", "off")
     highs.setOptionValue("ipm_optimality_tolerance", TOLERANCE)
-    highs.passModel(as_highs_lp(p))
-    highs.run()
-    return Answer(highs.getRunTime(), np.array(highs.getSolution().col_value))
+    return run_highs(highs, as_highs_lp(p))
+
+
+def solve_highs_milp(integers: int, p: Program) -> Answer:
+    """The first columns are integer."""
+    lp, kinds = as_highs_lp(p), highspy.HighsVarType
+    lp.integrality_ = [kinds.kInteger] * integers + [kinds.kContinuous] * (len(p.c) - integers)
+    highs = quiet_highs()
+    highs.setOptionValue("mip_rel_gap", TOLERANCE)
+    return run_highs(highs, lp)
 
 
 CONE_SOLVERS: dict[str, list[Solver]] = {

@@ -79,7 +79,7 @@ static wdro_error check_exportable(wdro_solver *solver, wdro_fault *fault) {
     }
     if (solver->search) {
         return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED,
-                         "a cone program has no integer variables; relax them first");
+                         "a cone program has no integer variables; export the relaxation");
     }
     wdro_set_instance_radius(instance, instance->settings.radius);
     if (solver->formulation.decomposition && wdro_uses_moved_samples(&instance->ambiguity)) {

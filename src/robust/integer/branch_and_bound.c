@@ -347,6 +347,9 @@ wdro_error wdro_solve_integer(Search *search, const Request *request, Solution *
     }
     if (solution->status == WDRO_INFEASIBLE) {
         explain_infeasibility(search);
+    } else if (wdro_has_converged(solution->status) && !wdro_refines_exactly(&search->relaxation)) {
+        solution->extreme_points = wdro_count_extreme_points(
+            search->relaxation.formulation->decomposition, solution->point);
     }
     return WDRO_OK;
 }
