@@ -37,22 +37,37 @@ static Span next_filled_line(Text *text) {
     return (Span){NULL, NULL};
 }
 
-/* Whether the first of three lines is a header under some delimiter, which the sheet then has. A
- * title may hold a comma too, but the numbers start one line further below it. */
+static bool spans_lines(Span line) {
+    bool open = false;
+    for (; line.start < line.end; line.start++) {
+        open ^= *line.start == '"';
+    }
+    return open;
+}
+
+/* Whether a line that the delimiter splits is a title all the same. Then the next line is the
+ * header, so numbers start only below that; and the title differs from it in its shape. */
+static bool is_title(Sheet *sheet, const Span lines[3], Shape first) {
+    Shape second = shape_of(sheet, lines[1]);
+    bool worded = second.wide && !second.numeric && !wdro_is_missing(wdro_sheet_cell(sheet, 1));
+    bool prose = wdro_span_find(lines[0], ", ") && !wdro_span_find(lines[1], ", ");
+    return worded && (first.width != second.width || prose) && shape_of(sheet, lines[2]).numeric;
+}
+
+/* Whether the first of three lines is a header under some delimiter, which the sheet then has. */
 static bool heads_table(Sheet *sheet, const Span lines[3]) {
-    for (Span each = wdro_sheet_delimiters(sheet); !wdro_span_empty(each); each.start++) {
+    for (Span each = wdro_sheet_delimiters(sheet); lines[1].start && !wdro_span_empty(each);
+         each.start++) {
         sheet->delimiter = *each.start;
+        bool blanks = *each.start == ' ';
         Shape header = shape_of(sheet, lines[0]);
-        header.wide |= *each.start == ' ' && header.width == 1 &&
-                       sheet->cells.items[0].quoted; /* R, with one column */
+        header.wide |=
+            blanks && header.width == 1 && sheet->cells.items[0].quoted; /* as R writes it */
         Shape row = shape_of(sheet, lines[1]);
-        bool worded = row.wide && !row.numeric && !wdro_is_missing(wdro_sheet_cell(sheet, 1)) &&
-                      !wdro_span_among(wdro_sheet_cell(sheet, 1), "inf -inf");
-        bool title = worded && shape_of(sheet, lines[2]).numeric;
-        bool fits = *each.start == ' '
-                        ? row.numeric && row.width - header.width <= 1 && row.width >= header.width
-                        : row.width > 1;
-        if (header.wide && fits && !title) {
+        bool fits =
+            blanks ? row.numeric && (row.width == header.width || row.width == header.width + 1)
+                   : row.width > 1 || spans_lines(lines[1]);
+        if (header.wide && fits && !is_title(sheet, lines, header)) {
             return true;
         }
     }
@@ -80,6 +95,31 @@ static Span find_header(Sheet *sheet) {
     return next_filled_line(text);
 }
 
+/* A sheet's table may start in a later column: so many are empty in the header and below it. */
+static int find_margin(Sheet *sheet) {
+    Cursor header = sheet->text.cursor;
+    int margin = sheet->cells.count - 1;
+    for (Span line = header.line; line.start && margin > 0 && wdro_sheet_split(sheet, line);
+         line = next_filled_line(&sheet->text)) {
+        int empty = 0;
+        while (empty < margin && wdro_span_empty(wdro_sheet_cell(sheet, empty))) {
+            empty++;
+        }
+        margin = empty;
+    }
+    sheet->text.cursor = header;
+    return wdro_sheet_split(sheet, header.line) ? margin : 0;
+}
+
+static void drop_margin(DataTable *table) {
+    Sheet *sheet = &table->sheet;
+    if (table->margin > 0 && sheet->cells.count > table->margin) {
+        sheet->cells.count -= table->margin;
+        memmove(sheet->cells.items, sheet->cells.items + table->margin,
+                (size_t)sheet->cells.count * sizeof(Cell));
+    }
+}
+
 static bool add_heading(DataTable *table, Span heading) {
     char *copy = wdro_span_copy(heading);
     if (!wdro_text_allocated(&table->sheet.text, copy && WDRO_PUSH(table->headings, copy))) {
@@ -99,11 +139,14 @@ void wdro_data_table_open(DataTable *table, const wdro_source *source, wdro_mess
         return;
     }
     table->header_line = sheet->line;
+    bool row_names = wdro_sheet_has_row_names(sheet);
+    table->margin = find_margin(sheet);
+    drop_margin(table);
     if (wdro_looks_numeric(wdro_sheet_cell(sheet, 0))) {
         WDRO_TEXT_WARN(&sheet->text, header.start,
                        "this row is taken as the header; if it holds data, add one above it");
     }
-    bool added = !wdro_sheet_has_row_names(sheet) || add_heading(table, wdro_span(""));
+    bool added = !row_names || add_heading(table, wdro_span(""));
     for (int i = 0; added && i < sheet->cells.count; i++) {
         added = add_heading(table, wdro_sheet_name(sheet, i));
     }
@@ -162,19 +205,30 @@ bool wdro_data_table_select(DataTable *table, int first, int end) {
     return wdro_text_allocated(&table->sheet.text, table->selected != NULL);
 }
 
+static bool holds_units(const Sheet *sheet) {
+    int units = 0;
+    for (int i = 0; i < sheet->cells.count; i++) {
+        Span text = sheet->cells.items[i].text;
+        units += !wdro_span_empty(text) && strchr("([", *text.start) &&
+                 strchr(")]", text.end[-1]) && !wdro_looks_numeric(text);
+    }
+    return units == wdro_sheet_filled(sheet);
+}
+
 bool wdro_data_table_next_row(DataTable *table) {
     Sheet *sheet = &table->sheet;
     int width = table->headings.count;
     for (bool after_blank = false; wdro_sheet_next_row(sheet); after_blank = true) {
+        drop_margin(table);
         int filled = wdro_sheet_filled(sheet);
         Span label = wdro_sheet_cell(sheet, 0);
         if (filled == 0) {
             continue;
         }
-        if (wdro_is_total(label) ||
+        if (wdro_is_total(label) || holds_units(sheet) ||
             (after_blank && filled == 1 && width > 1 && !wdro_span_empty(label))) {
             WDRO_TEXT_WARN(&sheet->text, label.start,
-                           "this row is a total or a remark, and is not read");
+                           "this row holds a total, units or a remark, and is not read");
             continue;
         }
         for (int i = width; i < sheet->cells.count; i++) {

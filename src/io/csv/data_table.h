@@ -9,6 +9,7 @@ typedef struct {
     Sheet sheet;
     WDRO_LIST(char *) headings; /* one for each column */
     int header_line;
+    int margin;    /* empty columns at the left, which the rows are given without */
     int *selected; /* behind sheet.columns */
 } DataTable;
 

@@ -125,10 +125,37 @@ typedef struct {
     bool matrix;
     bool sparse; /* there is a default, which would hide a misspelt label */
     int found;   /* members, in the current row */
+    /* The members' names as headings are matched, once a label has failed to match exactly. */
+    bool is_folded;
+    Names folded;
+    WDRO_LIST(int) folded_members; /* WDRO_NONE where two fold alike */
 } Family;
 
-/* The member of this row and column, or WDRO_NONE. With `numeric`, the label 07 stands for 7. */
-static int find_member(const Family *family, int column, bool numeric) {
+static int find_folded(Family *family, Span name) {
+    const ModelBuilder *builder = family->builder;
+    Text *text = &family->table->sheet.text;
+    HeadingKey room;
+    for (int symbol = family->first; !family->is_folded && symbol < builder->symbols.count;
+         symbol++) {
+        int key =
+            wdro_names_add(&family->folded,
+                           wdro_fold_heading(wdro_span(wdro_symbol_name(builder, symbol)), &room));
+        bool known = key < family->folded_members.count;
+        if (!wdro_text_allocated(text, key != WDRO_NONE &&
+                                           (known || WDRO_PUSH(family->folded_members, symbol)))) {
+            return WDRO_NONE;
+        }
+        family->folded_members.items[key] = known ? WDRO_NONE : symbol;
+    }
+    family->is_folded = true;
+    int key = wdro_names_find(&family->folded, wdro_fold_heading(name, &room));
+    return key == WDRO_NONE || !family->folded_members.items ? WDRO_NONE
+                                                             : family->folded_members.items[key];
+}
+
+/* The member of this row and column, or WDRO_NONE. If `loose`, 07 stands for 7, and North for
+ * north. */
+static int find_member(Family *family, int column, bool loose) {
     Name name;
     name.size = 0;
     wdro_name_append(&name, family->stem);
@@ -137,11 +164,14 @@ static int find_member(const Family *family, int column, bool numeric) {
         Span label = family->matrix && k == 1 ? wdro_span(family->table->headings.items[column])
                                               : wdro_sheet_name(&family->table->sheet, k);
         Element index = wdro_element_of(label, &room);
-        index.label.start = numeric && !isnan(index.number) ? NULL : index.label.start;
+        index.label.start = loose && !isnan(index.number) ? NULL : index.label.start;
         wdro_name_append_element(&name, k == 0 ? "[" : ",", index);
     }
     wdro_name_append(&name, wdro_span("]"));
     int symbol = wdro_names_find(&family->builder->names, wdro_name_text(&name));
+    if (symbol == WDRO_NONE && loose) {
+        return find_folded(family, wdro_name_text(&name));
+    }
     return symbol >= family->first ? symbol : WDRO_NONE;
 }
 
@@ -218,9 +248,15 @@ bool wdro_read_constant_table(ModelReader *reader, Span stem, int first, int ind
     if (!parsed || !needed || !open_table(reader, &reference, &table)) {
         return parsed && !needed;
     }
-    Family family = {builder, &table.data, stem, first, indices, false, !isnan(reference.otherwise),
-                     0};
+    Family family = {.builder = builder,
+                     .table = &table.data,
+                     .stem = stem,
+                     .first = first,
+                     .indices = indices,
+                     .sparse = !isnan(reference.otherwise)};
     read_cells(&family, &reference);
+    wdro_names_free(&family.folded);
+    free(family.folded_members.items);
     if (!close_table(reader, &table)) {
         return false;
     }
@@ -233,7 +269,8 @@ bool wdro_read_constant_table(ModelReader *reader, Span stem, int first, int ind
                 builder->text, reference.position, "'%.*s' has no value for '%s'; %s",
                 WDRO_SHOW(reference.file), wdro_symbol_name(builder, symbol),
                 family.matrix
-                    ? "the first index labels a row, and the second heads a column"
+                    ? "with no column of its name, the table is a matrix: the first index labels a "
+                      "row, and the second heads a column"
                     : "add a row that starts with its labels, or end this line with 'default 0'");
         }
     }

@@ -226,6 +226,7 @@ END_TEST
 static const char *const columns[] = {
     "market,other,price\nrome,0,1.5\nle mans,0,-2\n",
     "Prices, March\n\nMarket;Price\nrome;1,5\n\n\"le mans\";-2\nTotal;-0,5\n\nSource: us\n",
+    ",market,price\n,(name),(EUR)\n,rome,1.5\n,le mans,-2\n",
     "# remark\n\"price\"\n\"rome\" 1.5\n\"le mans\" -2\n",
     "\xEF\xBB\xBF,price\r\n rome ,\"1.5\"\r\nle mans,(2)\r\n",
 };
@@ -240,6 +241,7 @@ END_TEST
 static const char *const matrices[] = {
     ",1,2\nn,1,2\ns,3,4\n",
     "plant\t02\t03\t01\ns\t4\tn/a\t3\nw\t\t\t\nn\t2\t0\t1\n",
+    "plant,1,2\nN,1,2\nS,3,4\n",
     "p,t,c\nn,1,1\nn,2.0,2\ns,2,4\ns,1,3\n",
 };
 
@@ -273,6 +275,7 @@ static const struct {
 } bad_tables[] = {
     {COLUMN_MODEL, "m,prize\na,1\n", "t:1:1:", "did you mean 'prize'?"},
     {COLUMN_MODEL, "m,price\na,1\nb,NA\n", "t:3:3:", "'price[b]' (column 2) is missing"},
+    {COLUMN_MODEL, "m,price\na,about 1\nb,2\n", "t:2:3:", "not a finite number"},
     {COLUMN_MODEL, "m,price\na,1\na,2\n", "t:3:3:", "a second value for 'price[a]'"},
     {COLUMN_MODEL, "m,price\na,1,5\n", "t:2:5:", "more cells"},
     {COLUMN_MODEL, "m,price\n", "t:1:1:", "no rows"},
