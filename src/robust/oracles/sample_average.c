@@ -95,7 +95,7 @@ static void add_general_sample(const SampleAverage *average, int cluster,
         theta_cut(average, cluster, 0)[constant] += weight * worker->value;
         return;
     }
-    const double *y = wdro_simplex_solution(worker->lp)->x;
+    const double *y = wdro_sample_response(&average->bases, (int)(worker - recourse->workers));
     for (int j = 0; j < general->columns; j++) {
         general_cut(average, cluster, general->rows + j)[constant] +=
             weight * general->cost[j] * y[j];

@@ -15,6 +15,7 @@ void wdro_sample_bases_carve(SampleBases *bases, Arena *arena, const Instance *i
     bases->moments = WDRO_TAKE(arena, double,
                                wdro_times(wdro_at(recourse->worker_count, bases->bunches.capacity),
                                           (size_t)model->parameters + 1));
+    bases->bound_rows = wdro_bound_rows_carve(arena, instance, recourse->worker_count);
     bases->statuses = WDRO_TAKE(arena, unsigned char,
                                 wdro_times((size_t)samples, (size_t)(model->rows + model->second)));
 }
@@ -24,7 +25,7 @@ void wdro_sample_bases_reset(SampleBases *bases) {
     bases->bunched = bases->bunches.capacity > 0 && recourse->general.rows > 0 &&
                      recourse->general.rows <= BUNCHING_MAX_ROWS &&
                      recourse->component_count == 1 && recourse->model->cost_term_count == 0;
-    bases->stored = false;
+    bases->stored = bases->reduced = false;
     bases->bunches.count = bases->bunches.oldest = bases->misses = 0;
     for (int i = 0; bases->bunched && i < bases->samples->count; i++) {
         bases->sample_bunch[i] = WDRO_NONE;
@@ -42,17 +43,34 @@ static RecourseWorker *worker_at_sample(const SampleBases *bases, int worker, in
     return chosen;
 }
 
+static wdro_status solve_from_own_basis(const SampleBases *bases, int worker, int i,
+                                        const Stop *stop) {
+    RecourseWorker *chosen = worker_at_sample(bases, worker, i);
+    unsigned char *basis = bases->statuses + (size_t)i * basis_length(bases);
+    if (WDRO_FULL_BUILD && bases->reduced) {
+        return wdro_solve_with_bounds(bases->bound_rows, bases->recourse, worker, basis, stop);
+    }
+    wdro_simplex_set_basis(chosen->lp, basis);
+    wdro_status status = wdro_solve_general(bases->recourse, chosen, stop);
+    wdro_simplex_get_basis(chosen->lp, basis);
+    return status;
+}
+
 void wdro_sample_bases_begin(SampleBases *bases, const Stop *stop) {
-    /* Bunching that turns all its bases over in one round costs more than it saves. */
-    bases->bunched = bases->bunched && bases->misses <= bases->bunches.capacity;
+    /* Bunching that turns all its bases over in one round, or that has to solve most samples
+     * anyway, costs more than it saves. */
+    bases->bunched = bases->bunched && bases->misses <= bases->bunches.capacity &&
+                     bases->misses <= BUNCHING_MAX_ROWS + bases->samples->count / 2;
     bases->misses = 0;
     if (wdro_uses_bunching(bases) || bases->stored) {
         return;
     }
-    RecourseWorker *worker = worker_at_sample(bases, 0, 0);
-    wdro_simplex_load(worker->lp, &bases->recourse->general, false);
-    wdro_solve_general(bases->recourse, worker, stop);
-    wdro_simplex_get_basis(worker->lp, bases->statuses);
+    Simplex *lp = bases->recourse->workers->lp;
+    wdro_simplex_load(lp, &bases->recourse->general, false);
+    bases->reduced = WDRO_FULL_BUILD && bases->bound_rows &&
+                     wdro_bound_rows_load(bases->bound_rows, bases->recourse);
+    wdro_simplex_get_basis(lp, bases->statuses); /* the slack basis, of either LP */
+    solve_from_own_basis(bases, 0, 0, stop);
     size_t length = basis_length(bases);
     for (int i = 1; i < bases->samples->count; i++) {
         memcpy(bases->statuses + (size_t)i * length, bases->statuses, length);
@@ -99,11 +117,7 @@ wdro_status wdro_solve_sample(SampleBases *bases, int worker, int i, const Stop 
     const Recourse *recourse = bases->recourse;
     RecourseWorker *chosen = &recourse->workers[worker];
     if (!wdro_uses_bunching(bases)) {
-        unsigned char *basis = bases->statuses + (size_t)i * basis_length(bases);
-        wdro_simplex_set_basis(chosen->lp, basis);
-        wdro_status status = wdro_solve_general(recourse, worker_at_sample(bases, worker, i), stop);
-        wdro_simplex_get_basis(chosen->lp, basis);
-        return status;
+        return solve_from_own_basis(bases, worker, i, stop);
     }
     int *basis = &bases->sample_bunch[i];
     if (!find_bunch(bases, worker, i)) {
@@ -118,4 +132,12 @@ wdro_status wdro_solve_sample(SampleBases *bases, int worker, int i, const Stop 
         chosen->value += dual * chosen->rhs[r];
     }
     return WDRO_OPTIMAL;
+}
+
+const double *wdro_sample_response(const SampleBases *bases, int worker) {
+    const Simplex *lp = bases->recourse->workers[worker].lp;
+    if (WDRO_FULL_BUILD && bases->reduced && bases->bound_rows->workers[worker].answered) {
+        lp = bases->bound_rows->workers[worker].lp;
+    }
+    return wdro_simplex_solution(lp)->x;
 }

@@ -5,6 +5,7 @@
 #ifndef WDRO_ROBUST_RECOURSE_SAMPLE_BASES_H
 #define WDRO_ROBUST_RECOURSE_SAMPLE_BASES_H
 
+#include "robust/recourse/bound_rows.h"
 #include "robust/recourse/bunching.h"
 
 typedef struct {
@@ -16,6 +17,8 @@ typedef struct {
     int *sample_bunch;       /* [samples] */
     double *bunch_values;    /* [workers * bunches.capacity] scratch */
     double *moments;         /* [workers * bunches.capacity] scratch: sums of weighted samples */
+    BoundRows *bound_rows;   /* or NULL */
+    bool reduced;            /* the samples' own bases are those of its smaller LP */
     bool stored;             /* `statuses` is filled */
     unsigned char *statuses; /* [samples * (rows + second)] */
 } SampleBases;
@@ -41,5 +44,8 @@ void wdro_add_bunched_samples(SampleBases *bases, int worker, int from, int to, 
 /* Solves sample i as wdro_solve_general does. Different workers may do this at the same time,
  * unless `bunched`. */
 wdro_status wdro_solve_sample(SampleBases *bases, int worker, int i, const Stop *stop);
+
+/* After an optimal solve without bunching: the general LP's y. */
+const double *wdro_sample_response(const SampleBases *bases, int worker);
 
 #endif
