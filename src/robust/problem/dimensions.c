@@ -109,7 +109,7 @@ void wdro_mark_second_stage(const wdro_problem *problem, int from, int count, bo
 }
 
 /* Returns how many cone rows the interval takes. */
-static int count_sides(Interval interval, SideCount *count) {
+static int tally_sides(Interval interval, SideCount *count) {
     if (interval.lower == interval.upper) {
         count->equalities++;
         return 1;
@@ -127,7 +127,7 @@ static void count_row_window(const wdro_problem *problem, int from, int count,
     for (int r = 0; r < count; r++) {
         StageCount *stage = second[r] ? &dimensions->second : &dimensions->first;
         stage->rows++;
-        count_sides(wdro_row_interval(problem, from + r), &stage->row_sides);
+        tally_sides(wdro_row_interval(problem, from + r), &stage->row_sides);
     }
     for (int t = 0; t < problem->term_count; t++) {
         const wdro_term *term = &problem->terms[t];
@@ -137,7 +137,7 @@ static void count_row_window(const wdro_problem *problem, int from, int count,
         bool in_second = second[term->row - from];
         StageCount *stage = in_second ? &dimensions->second : &dimensions->first;
         SideCount unused = {0};
-        int sides = count_sides(wdro_row_interval(problem, term->row), &unused);
+        int sides = tally_sides(wdro_row_interval(problem, term->row), &unused);
         if (term->variable >= problem->first) {
             stage->y_terms++;
             stage->y_entries += sides;
@@ -183,7 +183,7 @@ wdro_error wdro_measure_problem(const wdro_problem *problem, Dimensions *dimensi
     }
     for (int j = 0; j < problem->first + problem->second; j++) {
         StageCount *stage = j < problem->first ? &dimensions->first : &dimensions->second;
-        count_sides(wdro_variable_interval(problem, j), &stage->variable_sides);
+        tally_sides(wdro_variable_interval(problem, j), &stage->variable_sides);
     }
     count_uncertain_terms(problem, dimensions);
     return WDRO_OK;
