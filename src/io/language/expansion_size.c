@@ -15,6 +15,7 @@ typedef struct {
     Expansion *expansion;
     bool conditions; /* are evaluated */
     wdro_position position;
+    int body, room; /* of the outermost loop, which need not be run beyond its room */
 } DryRun;
 
 static bool measure(const DryRun *run, int node, Size *size);
@@ -85,6 +86,9 @@ static bool measure_clauses(const DryRun *run, int clause, int body, Size *size)
         }
         binding->active = false;
         add_size(size, part, steers ? 1 : (double)set.count);
+        if (body == run->body && size->rounds > run->room) {
+            break;
+        }
         if (steers && !within_limits(run, *size)) {
             return false;
         }
@@ -116,7 +120,8 @@ bool wdro_check_size(Expansion *expansion, int node, int room, const char *what)
     if (expansion->parser.bindings.count == 0) {
         return true;
     }
-    DryRun run = {expansion, false, wdro_node(&expansion->parser, node)->position};
+    const Node *root = wdro_node(&expansion->parser, node);
+    DryRun run = {expansion, false, root->position, root->child, room};
     Size size = {0, 0, 0};
     for (int pass = 0; pass < 2; pass++) {
         run.conditions = pass == 1;
@@ -125,9 +130,10 @@ bool wdro_check_size(Expansion *expansion, int node, int room, const char *what)
             return false;
         }
         if (size.rounds > room) {
-            return wdro_text_fail_at(expansion->stack.builder->text, run.position,
-                                     "this makes %.0f %s, and the limit leaves room for %d",
-                                     size.rounds, what, room);
+            return wdro_text_fail_at(
+                expansion->stack.builder->text, run.position,
+                "this makes at least %.0f %s, and the limit leaves room for %d", size.rounds, what,
+                room);
         }
         if (!within_limits(&run, size)) {
             return false;
