@@ -18,7 +18,8 @@ static Span next_item(Span *list) {
 }
 
 bool wdro_needs_expansion(const Scope *scope, Span name) {
-    for (Span list = bracketed(name); list.start;) {
+    const char *close = wdro_span_find(name, "]");
+    for (Span list = bracketed((Span){name.start, close ? close + 1 : name.end}); list.start;) {
         Span item = next_item(&list);
         SymbolKind kind = wdro_kind_of(scope, wdro_names_find(&scope->builder.names, item));
         if (kind == SYMBOL_SET || kind == SYMBOL_CONSTANT || wdro_span_find(item, "..")) {
@@ -172,6 +173,8 @@ bool wdro_check_names(Parser *parser, int start) {
     for (int i = start; i < parser->nodes.count; i++) {
         const Node *node = wdro_node(parser, i);
         if (!is_known(parser, node)) {
+            /* In another language's "sum(i in S)", the second word tells more than the first. */
+            node += i + 1 < parser->nodes.count && wdro_span_is(node[1].text, "in");
             return wdro_fail_unknown(&parser->scope, node->text, node->position, node->starts_line);
         }
     }

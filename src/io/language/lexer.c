@@ -239,7 +239,8 @@ static void refuse_character(Lexer *lexer) {
     } else if (c == ';') {
         advice = "write one statement a line";
     } else if (c == '{' || c == '}') {
-        advice = "group with parentheses, and write a set as 1..n or as labels without braces";
+        advice =
+            "group with parentheses, write a set without braces, and a sum as sum(x[i] for i in S)";
     }
     wdro_text_fail(&lexer->text, character.start, "unexpected character '%.*s' (U+%04X); %s",
                    WDRO_SHOW(character), (unsigned)c, advice);

@@ -74,6 +74,14 @@ static bool fail_outside_family(Scope *scope, Span name, int last, wdro_position
                 wdro_suggest(&suggestion, index);
             }
         }
+        Span index = suggestion.wanted;
+        if (member == WDRO_NONE && !suggestion.best.start &&
+            !wdro_span_empty(wdro_name_at(index)) && !wdro_names_has(&scope->labels, index)) {
+            return wdro_text_fail_at(text, position,
+                                     "there is no '%.*s': '%.*s' is neither a label nor an index; "
+                                     "is 'for %.*s in SET' missing after this?",
+                                     WDRO_SHOW(name), WDRO_SHOW(index), WDRO_SHOW(index));
+        }
         if (member == WDRO_NONE) {
             return wdro_text_fail_at(
                 text, position,
@@ -109,6 +117,9 @@ bool wdro_fail_unknown(Scope *scope, Span name, wdro_position position, bool sta
         &suggestion, "; declare it above with 'first', 'second', 'uncertain', 'const' or 'set'");
     if (wdro_span_among(name, "sum max min abs")) {
         advice = "; a function's arguments go in parentheses, and a keyword must start its line";
+    } else if (wdro_span_among(name, "for forall foreach in")) {
+        advice = "; a loop follows what it repeats, as in 'sum(x[i] for i in S)' and 'x[i] <= 1 "
+                 "for i in S'";
     } else if (wdro_is_reserved(name)) {
         advice = "; a keyword must start its line";
     } else if (wdro_names_has(&scope->builder.names, suggestion.wanted)) {

@@ -140,6 +140,9 @@ static const struct {
 } refusals[] = {
     {ROWS "x[t - 1] <= 1 for p in P, t in T", "m:8:1:", "index 0 is outside its set"},
     {ROWS "x[t - 1] <= 1 for p in P, t in T", "m:8:1:", "(at p = n, t = 1)"},
+    {ROWS "x[t] <= 1", "m:8:1:", "'for t in SET' missing"},
+    {"min sum(t in T) x[t]", "m:6:11:", "a loop follows"},
+    {"first w[T][P]", "m:6:11:", "expected a name"},
     {"min x[1, 2]", "m:6:5:", "takes 1 index"},
     {"min x", "m:6:5:", "as in 'x[3]'"},
     {"min y[1]", "m:6:5:", "without an index"},
