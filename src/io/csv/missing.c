@@ -65,20 +65,29 @@ static bool speaks_of_missing(Span line) {
 
 /* Whether the text before a number ends as "coded as" or "missing =" does. */
 static bool introduces_code(Span before) {
-    before = wdro_span_trim(before);
-    if (!wdro_span_empty(before) && before.end[-1] == '#') { /* a comment's second line */
-        before = wdro_span_trim((Span){before.start, before.end - 1});
+    while (before.end > before.start && strchr(" \t\r\n#,;\"'(", before.end[-1])) {
+        before.end--;
     }
     Span word = {before.end, before.end};
     while (word.start > before.start && is_letter(word.start[-1])) {
         word.start--;
     }
-    return wdro_span_among(word, "as by is are or value values code") ||
+    return wdro_span_among(word, "as by with is are or value values code codes flag") ||
+           (wdro_span_is(word, "to") && word.start - before.start >= 4 &&
+            wdro_span_is((Span){word.start - 4, word.start}, "set ")) ||
            (!wdro_span_empty(before) && strchr("=:", before.end[-1]));
 }
 
+/* Whether the text after a number begins as "= missing" or "means no data" does. */
+static bool explains_code(Span after) {
+    Span word = wdro_span_word(&after);
+    return wdro_span_among(word,
+                           "= : means mean indicates denotes represents marks stands missing") ||
+           (!wdro_span_empty(word) && *word.start == '=');
+}
+
 /* A remark may also hold years, counts and ranges. So a code must be a customary one, or else be
- * negative and be introduced as one. Returns how many the line has. */
+ * negative and be called one. Returns how many the line has. */
 static int read_codes(MissingCodes *codes, const Text *text, Span line) {
     int found = 0;
     for (const char *at = line.start; at < line.end; at++) {
@@ -99,7 +108,8 @@ static int read_codes(MissingCodes *codes, const Text *text, Span line) {
         }
         Span after = {end, line.end};
         bool measure = wdro_span_take(&after, "%") || wdro_span_is(wdro_span_word(&after), "to");
-        bool introduced = introduces_code((Span){text->all.start, at});
+        bool introduced =
+            introduces_code((Span){text->all.start, at}) || explains_code((Span){end, line.end});
         if (!measure && (is_customary(sign * value) ||
                          (introduced && (negative ? value > 0 : is_customary(-value))))) {
             add_code(codes, sign * value, text->cursor.number);
