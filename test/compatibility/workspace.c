@@ -159,7 +159,7 @@ static void measure(const Case *c, size_t sizes[3]) {
                               entries, c->lower, c->lower, cones,
                               0,       false};
     sizes[0] = sizes[1] = sizes[2] = 0;
-    wdro_workspace_size(problem, c->samples, &c->settings, &sizes[0], NULL);
+    wdro_least_workspace_size(problem, c->samples, &c->settings, &sizes[0], NULL);
     wdro_lp_workspace_size(&lp, &sizes[1], NULL);
     wdro_cone_workspace_size(&cone, &sizes[2], NULL);
 }

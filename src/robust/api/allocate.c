@@ -4,8 +4,23 @@
 #endif
 #include "robust/api/solver.h"
 
-#ifndef WDRO_NO_MALLOC
+#ifdef WDRO_NO_MALLOC
+Arena wdro_spare_room(void *context) {
+    return ((wdro_solver *)context)->spare;
+}
+#else
 #include <stdlib.h>
+
+#define SPARE_ROOM_BYTES ((size_t)64 << 20)
+
+Arena wdro_spare_room(void *context) {
+    wdro_solver *solver = context;
+    if (solver->allocations[0] && !solver->allocations[1]) {
+        solver->allocations[1] = malloc(SPARE_ROOM_BYTES);
+        solver->spare = wdro_arena_over(solver->allocations[1], SPARE_ROOM_BYTES);
+    }
+    return solver->spare;
+}
 
 #if defined(WDRO_HUGE_PAGES) && defined(__linux__)
 #include <sys/mman.h>
@@ -49,12 +64,15 @@ wdro_error wdro_create(const wdro_problem *problem, int max_samples, const wdro_
         free(buffer);
         return error;
     }
-    (*solver)->allocation = buffer;
+    (*solver)->allocations[0] = buffer;
     return WDRO_OK;
 }
 
 void wdro_destroy(wdro_solver *solver) {
-    free(solver ? solver->allocation : NULL);
+    if (solver) {
+        free(solver->allocations[1]);
+        free(solver->allocations[0]);
+    }
 }
 
 wdro_error wdro_solve_once(const wdro_problem *problem, const wdro_samples *samples,

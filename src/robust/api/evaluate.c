@@ -1,33 +1,6 @@
 /* The cost of a given decision on given samples, and its statistics. */
 #include "robust/api/solver.h"
-
-/* The tolerance is relative to the terms, if those are larger than 1. */
-static bool lies_outside(double value, double lower, double upper, double size) {
-    double slack = DECISION_TOLERANCE * wdro_max(size, 1);
-    return value < lower - slack || value > upper + slack;
-}
-
-static bool mark_broken_rows(wdro_solver *solver) {
-    const TwoStageLp *model = &solver->instance.model;
-    double *activities = model->scaling.sums;
-    double *sizes = model->scaling.weights;
-    bool any = false;
-    wdro_fill(model->first_rows, 0, activities);
-    wdro_fill(model->first_rows, 0, sizes);
-    for (int e = 0; e < model->first_entry_count; e++) {
-        const wdro_entry *entry = &model->first_entries[e];
-        activities[entry->row] += entry->value * solver->point[entry->column];
-        sizes[entry->row] += fabs(entry->value * solver->point[entry->column]);
-    }
-    for (int r = 0; r < solver->instance.problem.rows; r++) {
-        int at = model->position[r];
-        solver->broken[r] =
-            at >= model->rows && lies_outside(activities[at - model->rows], model->row_lower[at],
-                                              model->row_upper[at], sizes[at - model->rows]);
-        any = any || solver->broken[r];
-    }
-    return any;
-}
+#include "robust/audit/decision.h"
 
 wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
                               wdro_diagnosis *diagnosis, wdro_fault *fault) {
@@ -47,18 +20,29 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
             diagnosis->cause = WDRO_CAUSE_INTEGRALITY;
             diagnosis->variable = j;
         }
-        if (lies_outside(x, model->lower[j], model->upper[j], fabs(x))) {
+        if (wdro_misses_interval(x, (Interval){model->lower[j], model->upper[j]}, fabs(x),
+                                 model->scaling.variable[j], DECISION_TOLERANCE)) {
             diagnosis->cause = WDRO_CAUSE_BOUNDS;
             diagnosis->variable = j;
         }
     }
     solver->point[wdro_threshold_index(model)] = solver->point[wdro_lambda_index(model)] = 0;
     solver->point[wdro_constant_index(model)] = 1;
-    if (mark_broken_rows(solver) && !diagnosis->cause) {
+    if (wdro_find_broken_rows(&solver->instance, solver->point, DECISION_TOLERANCE,
+                              solver->broken) &&
+        !diagnosis->cause) {
         diagnosis->cause = WDRO_CAUSE_FIRST_STAGE;
     }
     diagnosis->rows = diagnosis->cause ? solver->broken : NULL;
     return WDRO_OK;
+}
+
+void wdro_begin_evaluation(wdro_solver *solver, const double *point) {
+    Formulation *formulation = &solver->formulation;
+    if (formulation->recourse.workers->lp == formulation->mean_value.lp) {
+        wdro_recourse_load(&formulation->recourse);
+    }
+    wdro_recourse_set_decision(&formulation->recourse, point);
 }
 
 wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, int i,
@@ -110,7 +94,7 @@ static void evaluate_samples(wdro_solver *solver, const wdro_samples *samples, d
     Stop stop = wdro_stop_after(&settings->monitor, settings->time_limit);
     double total = wdro_total_weight(samples, (Selection){0});
     Average average = {0};
-    wdro_recourse_set_decision(&solver->formulation.recourse, solver->point);
+    wdro_begin_evaluation(solver, solver->point);
     for (int i = 0; i < samples->count; i++) {
         double cost = NAN;
         if (evaluation->status != WDRO_LIMIT && i % 256 == 255 && wdro_should_stop(&stop)) {

@@ -156,6 +156,7 @@ wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_s
     if (WDRO_WITH_ANY_SUPPORT && built->instance.ambiguity.support) {
         wdro_support_load(built->instance.ambiguity.support);
     }
+    built->spare = arena;
     *solver = built;
     return WDRO_OK;
 }

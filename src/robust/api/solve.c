@@ -1,6 +1,12 @@
 /* Solving, at the optimum or at a given decision, and the result in the problem's own terms. */
 #include "robust/api/solver.h"
 
+static void audit_last_solve(wdro_solver *solver, const Request *request) {
+    Audit audit = {&solver->instance, wdro_spare_room, solver, solver->scratch,
+                   solver->formulation.recourse.workers->sample};
+    solver->upheld = wdro_audit_solution(&audit, request, &solver->solution);
+}
+
 wdro_error wdro_find_optimum(wdro_solver *solver, Request request, wdro_fault *fault) {
     request.warm = solver->resumable && request.radius > 0;
     wdro_error error =
@@ -8,7 +14,11 @@ wdro_error wdro_find_optimum(wdro_solver *solver, Request request, wdro_fault *f
             ? wdro_solve_integer(solver->search, &request, &solver->solution, fault)
             : wdro_formulation_solve(&solver->formulation, &request, &solver->solution, fault);
     solver->solved = !error && wdro_has_converged(solver->solution.status);
-    solver->resumable = solver->solved && request.radius > 0;
+    if (!error) {
+        audit_last_solve(solver, &request);
+    }
+    solver->solved = solver->solved && wdro_has_converged(solver->solution.status);
+    solver->resumable = solver->solved && solver->upheld && request.radius > 0;
     return error;
 }
 
@@ -106,11 +116,12 @@ static void solve_at_decision(wdro_solver *solver) {
     request.goal = GOAL_FINITE_OPTIMUM;
     solver->resumable = solver->solved = false;
     wdro_formulation_solve(&solver->formulation, &request, &solver->solution, NULL);
+    audit_last_solve(solver, &request);
 }
 
 static bool knows_worst_case(const wdro_solver *solver) {
-    bool same =
-        solver->solved && !solver->search && wdro_optimum_has_worst_case(&solver->formulation);
+    bool same = solver->solved && solver->upheld && !solver->search &&
+                wdro_optimum_has_worst_case(&solver->formulation);
     for (int j = 0; j < solver->instance.model.first; j++) {
         same = same && solver->point[j] == solver->solution.point[j];
     }
@@ -119,7 +130,8 @@ static bool knows_worst_case(const wdro_solver *solver) {
 
 static void find_atoms(wdro_solver *solver, wdro_distribution *worst) {
     wdro_status status =
-        wdro_formulation_worst_case(&solver->formulation, &solver->solution, worst);
+        solver->upheld ? wdro_formulation_worst_case(&solver->formulation, &solver->solution, worst)
+                       : WDRO_NUMERICAL_TROUBLE;
     if (status != WDRO_OPTIMAL) {
         solver->solution.status = status;
         worst->count = 0;

@@ -3,6 +3,7 @@
 #define WDRO_ROBUST_API_SOLVER_H
 
 #include "base/statistics.h"
+#include "robust/audit/audit.h"
 #include "robust/integer/branch_and_bound.h"
 
 /* What wdro_tune keeps while it runs. */
@@ -20,16 +21,21 @@ struct wdro_solver {
     TuneStorage tune;
     bool resumable; /* the formulation holds the optimum at a positive radius, for these samples */
     bool solved;    /* and that radius is the current one */
+    bool upheld;    /* the audit found no fault with the formulation's last answer */
     /* A result's arrays, in the problem's units and order. */
     double *decision, *direction;
     bool *involved;
     /* An evaluation's. */
     double *unbounded_ray;
     bool *broken;
-    double *point;    /* a decision from outside, as a point */
-    double *scratch;  /* [parameters + 1] */
-    void *allocation; /* from wdro_create */
+    double *point;        /* a decision from outside, as a point */
+    double *scratch;      /* [parameters + 1] */
+    Arena spare;          /* what the buffer has beyond the workspace */
+    void *allocations[2]; /* from wdro_create: the buffer, and the spare room once it is needed */
 };
+
+/* The room that this solver has for extended precision. */
+Arena wdro_spare_room(void *context);
 
 /* Chooses units to suit these samples, and compiles the model in them. */
 void wdro_compile_for(wdro_solver *solver, const wdro_samples *samples);
@@ -50,8 +56,11 @@ wdro_error wdro_find_optimum(wdro_solver *solver, Request request, wdro_fault *f
 wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
                               wdro_diagnosis *diagnosis, wdro_fault *fault);
 
+/* Sets the second stage to a decision, for the calls that follow. */
+void wdro_begin_evaluation(wdro_solver *solver, const double *point);
+
 /* The total cost of solver->point at sample i, in the problem's units; infinite if the second stage
- * has no optimum. wdro_recourse_set_decision must have been called. */
+ * has no optimum. It needs wdro_begin_evaluation. */
 wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, int i, double *cost);
 
 /* Whether the settings name a CVaR, even one that equals the mean. */

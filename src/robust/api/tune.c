@@ -126,7 +126,7 @@ static void score_fold(Tuner *tuner, Selection held_out, int index) {
     wdro_solver *solver = tuner->solver;
     wdro_tune_point *point = &tuner->tuning->points[index];
     wdro_copy(wdro_point_size(&solver->instance.model), solver->solution.point, solver->point);
-    wdro_recourse_set_decision(&solver->formulation.recourse, solver->point);
+    wdro_begin_evaluation(solver, solver->point);
     for (int i = 0; i < tuner->samples->count; i++) {
         if (wdro_selected_weight(tuner->samples, held_out, i) == 0) {
             continue;
@@ -160,7 +160,8 @@ static wdro_error run_fold(Tuner *tuner, int fold, int from, int to,
             if (error) {
                 return error;
             }
-            point->status = solver->solved ? WDRO_OPTIMAL : solver->solution.status;
+            point->status = wdro_has_converged(solver->solution.status) ? WDRO_OPTIMAL
+                                                                        : solver->solution.status;
         }
         if (point->status == WDRO_OPTIMAL) {
             score_fold(tuner, (Selection){solver->tune.fold, fold, false}, p);

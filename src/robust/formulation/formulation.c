@@ -67,7 +67,14 @@ static bool allows_positive_radii(const Instance *instance) {
 /* While measuring, the arena has no room for these structs, so a local one stands in. */
 static void carve_conic(Formulation *formulation, Arena *arena, bool robust) {
     ConicReformulation measured;
-    wdro_recourse_carve(&formulation->recourse, arena, formulation->instance, 1);
+    /* Only evaluation needs the second stage's LP, so it can take turns with the larger one. */
+    const wdro_settings *settings = &formulation->instance->settings;
+    bool borrows = formulation->instance->economy > ECONOMY_NONE && !settings->integer &&
+                   settings->cvar_level + settings->cvar_weight == 0;
+    wdro_recourse_carve(&formulation->recourse, arena, formulation->instance, 1, borrows);
+    if (borrows && formulation->recourse.workers) {
+        formulation->recourse.workers->lp = formulation->mean_value.lp;
+    }
     formulation->conic = WDRO_TAKE(arena, ConicReformulation, 1);
     wdro_conic_carve(formulation->conic ? formulation->conic : &measured, arena,
                      formulation->instance, robust);
@@ -76,7 +83,7 @@ static void carve_conic(Formulation *formulation, Arena *arena, bool robust) {
 static void carve_decomposition(Formulation *formulation, Arena *arena, bool robust) {
     const Instance *instance = formulation->instance;
     Decomposition measured;
-    wdro_recourse_carve(&formulation->recourse, arena, instance, instance->settings.threads);
+    wdro_recourse_carve(&formulation->recourse, arena, instance, instance->settings.threads, false);
     formulation->decomposition = WDRO_TAKE(arena, Decomposition, 1);
     Decomposition *parts = formulation->decomposition ? formulation->decomposition : &measured;
     wdro_decomposition_carve(parts, arena, instance, &formulation->recourse, robust);

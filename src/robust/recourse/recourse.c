@@ -6,7 +6,8 @@
 /* So few rows have few bases, and are better solved as a whole. */
 enum { RECOURSE_FEW_ROWS = 8 };
 
-void wdro_recourse_carve(Recourse *recourse, Arena *arena, const Instance *instance, int workers) {
+void wdro_recourse_carve(Recourse *recourse, Arena *arena, const Instance *instance, int workers,
+                         bool borrows) {
     const TwoStageLp *model = &instance->model;
     SimplexShape shape = {model->rows, model->second, instance->dimensions.second.y_terms};
     *recourse = (Recourse){.model = model, .worker_count = workers};
@@ -26,7 +27,7 @@ void wdro_recourse_carve(Recourse *recourse, Arena *arena, const Instance *insta
     recourse->row_upper = WDRO_TAKE(arena, double, shape.rows);
     recourse->workers = WDRO_TAKE(arena, RecourseWorker, workers);
     for (int w = 0; w < workers; w++) {
-        RecourseWorker worker = {.lp = wdro_simplex_carve(arena, shape)};
+        RecourseWorker worker = {.lp = borrows ? NULL : wdro_simplex_carve(arena, shape)};
         worker.sample = WDRO_TAKE(arena, double, model->parameters + 1);
         worker.rhs = WDRO_TAKE(arena, double, shape.rows);
         worker.dual = WDRO_TAKE(arena, double, shape.rows + 1);

@@ -45,7 +45,9 @@ typedef struct {
     int *row_position;
 } Recourse;
 
-void wdro_recourse_carve(Recourse *recourse, Arena *arena, const Instance *instance, int workers);
+/* With `borrows`, the workers get no LP, and the caller gives them one. */
+void wdro_recourse_carve(Recourse *recourse, Arena *arena, const Instance *instance, int workers,
+                         bool borrows);
 
 /* Splits the model's rows. Call it whenever the model has been compiled. */
 void wdro_recourse_load(Recourse *recourse);

@@ -1,0 +1,160 @@
+/* Models that double precision alone gets wrong, each with the value that algebra gives. */
+#include "support/models.h"
+#include "support/test.h"
+#include "wdro_io.h"
+
+#include <string.h>
+
+static const struct {
+    const char *model, *samples;
+    double radius, norm, order;
+    wdro_status status;
+    double optimum;
+} cases[] = {
+    /* A sample of 1e6, at radius 0. */
+    {"first x1 x2\nuncertain p1\nminimize\n1.375 x1 + 3.375 x2\nsubject to\n1.125 x1 - 1.625 p1 x1 "
+     "+ 2.625 x2 - 1.75 p1 >= 6.015625\nbounds\nx1 free",
+     "p1\n-0.25\n1000000", 0, 1, 1, WDRO_OPTIMAL, 7.8112980769230775},
+    {"first x1 x2\nsecond y1\nuncertain p1\nminimize\n3 x1\nsubject to\n6 <= 2 x1 - 2 p1 x2 <= "
+     "9\n4 <= 3 x2 - 2 y1 - p1 <= 10\nbounds\ny1 free",
+     "p1\n1000000", 0, INFINITY, INFINITY, WDRO_OPTIMAL, 9.0},
+    {"first x1\nsecond y1 y2\nuncertain p1\nmaximize\n- 10 y2\nsubject to\n- 2 x1 + 3 y1 - p1 >= "
+     "-4\n2 p1 x1 - 3 y1 + y2 + p1 = 5\nbounds\n0 <= x1 <= 0",
+     "p1\n1000000", 0.125, INFINITY, 1, WDRO_OPTIMAL, -11.25},
+    {"first x1\nsecond y1 y2\nuncertain p1\nminimize\n13 y2\nsubject to\np1 x1 + 2 y1 - 2 p1 <= "
+     "2\n- x1 + y1 + y2 - 2 p1 >= -15\nbounds\np1 >= -2",
+     "p1\n100000000", 1, 1, 1, WDRO_OPTIMAL, 1949999824.5},
+    {"first x1 x2\nsecond y1\nuncertain p1\nminimize\n0 x1\nsubject to\np1 x1 - x2 + y1 >= -9\n- 3 "
+     "x1 - 2 p1 x2 = 1\nbounds\nx1 >= -4",
+     "p1\n1000000000", 1, 1, 1, WDRO_OPTIMAL, 0.0},
+    /* Penalties. */
+    {"second y1 y2 y3\nuncertain p1\nmaximize\n- 2 y1 - 30000000 y3\nsubject to\n- 3 y2 - y3 <= "
+     "7\n- y1 - y2 <= 3\n- y2 - 2 p1 <= 8",
+     "p1\n-3", 0.5, 3, 1, WDRO_OPTIMAL, 0.0},
+    {"second y1 y2\nuncertain p1\nminimize\n3.375 y1 + 30000000000 y2\nsubject to\n- 22.5 y1 <= "
+     "4.3125\n- 7.5 y1 - 0.1 y2 - 0.1125 p1 <= 4\nbounds\n-inf <= y1 <= 2",
+     "p1\n-0", 1, INFINITY, INFINITY, WDRO_OPTIMAL, -0.646875},
+    {"first x\nsecond y\nuncertain p\nminimize\n0.175 x + 1e8 y\nsubject to\n-11.25 p x + 0.1 y + "
+     "p >= -2",
+     "p\n3.75\n-2.25", 0, 2, 1, WDRO_OPTIMAL, 0.001728395061728395},
+    {"second y1 y2 y3\nuncertain p1\nminimize\n- y1 + 100000000 y2 + 300000000 y3\nsubject to\n3 "
+     "y1 + y2 >= -6\n-2 <= y3 <= 0\nbounds\np1 >= -2",
+     "p1\n5", 1, 1, 1, WDRO_UNBOUNDED, 0},
+    /* An infimum that is not attained. */
+    {"first x\nsecond y\nuncertain d\nminimize\n1 + 1000 y\nsubject to\nx + y >= d", "d\n4", 1, 2,
+     2, WDRO_OPTIMAL, 1.0},
+    /* Far bounds. */
+    {"first x\nuncertain p\nminimize\np x + 1\nbounds\nx <= 1e12", "p\n2\n3\n4", 1, 2, 1,
+     WDRO_OPTIMAL, 1.0},
+    {"first x\nsecond y\nuncertain p\nminimize\n2 x + p y + 1\nsubject to\nx + y >= 0\nbounds\nx "
+     "<= 1e15\ny <= 1e15",
+     "p\n2\n3\n4", 0.5, 2, 1, WDRO_OPTIMAL, 1.0},
+    /* Far bounds on the support. */
+    {"first x\nsecond y\nuncertain d\nminimize\nx + 3 y\nsubject to\nx + y >= d\nx <= 10\ny <= "
+     "20\nbounds\n-1e10 <= d <= 32",
+     "d\n12\n20\n25", 1, 1, 1, WDRO_INFEASIBLE, 0},
+    {"first x1\nsecond y1\nuncertain p1\nminimize\n12 y1\nsubject to\n- x1 - y1 + p1 <= "
+     "-2\nbounds\n-inf <= p1 <= 100000000000",
+     "p1\n1", 1, 1, 1, WDRO_OPTIMAL, 0.0},
+    {"second y1 y2\nuncertain p1\nminimize\n5 y2\nsubject to\ny1 - y2 - p1 = -5.625\nbounds\np1 >= "
+     "-1000000000000",
+     "p1\n2.75", 0.125, 1, 1, WDRO_OPTIMAL, 15.0},
+    /* A big-M. */
+    {"first x1\nsecond y1 y2\nuncertain p1 p2\nmaximize\n0 x1\nsubject to\ny1 + 2 p1 >= 3\n- 3 x1 "
+     "+ p2 x1 - y2 <= -2\n- 10000000 x1 + y2 <= 0",
+     "p1,p2\n0,5", 0.125, 1, 1, WDRO_INFEASIBLE, 0},
+};
+
+typedef struct {
+    wdro_model model;
+    wdro_table table;
+    wdro_solver *solver;
+} Loaded;
+
+static void load(Loaded *loaded, const char *model, const char *samples,
+                 const wdro_settings *settings) {
+    wdro_source source = {"model", model, strlen(model)};
+    ck_assert(!wdro_read_model(&source, &loaded->model, NULL));
+    source = (wdro_source){"samples", samples, strlen(samples)};
+    ck_assert(!wdro_read_samples(&source, &loaded->model, NULL, &loaded->table, NULL));
+    const wdro_samples *own = &loaded->table.samples;
+    ck_assert(!wdro_create(&loaded->model.problem, own->count, settings, &loaded->solver, NULL));
+    ck_assert(!wdro_set_samples(loaded->solver, own, NULL));
+}
+
+static void unload(Loaded *loaded) {
+    wdro_destroy(loaded->solver);
+    wdro_table_free(&loaded->table);
+    wdro_model_free(&loaded->model);
+}
+
+static wdro_settings ball(double radius, double norm, double order) {
+    wdro_settings settings = wdro_default_settings();
+    settings.radius = radius;
+    settings.norm = norm;
+    settings.order = order;
+    return settings;
+}
+
+static void assert_optimum(const wdro_result *result, double optimum) {
+    ck_assert_int_eq(result->status, WDRO_OPTIMAL);
+    assert_close(result->objective, optimum, 1e-7);
+    assert_close(result->lower_bound, optimum, 1e-7);
+    assert_close(result->upper_bound, optimum, 1e-7);
+}
+
+START_TEST(one_extreme_number) {
+    wdro_settings settings = ball(cases[_i].radius, cases[_i].norm, cases[_i].order);
+    Loaded loaded;
+    wdro_result result;
+    load(&loaded, cases[_i].model, cases[_i].samples, &settings);
+    ck_assert(!wdro_solve(loaded.solver, &result, NULL));
+    ck_assert_int_eq(result.status, cases[_i].status);
+    if (result.status == WDRO_OPTIMAL) {
+        assert_optimum(&result, cases[_i].optimum);
+        ck_assert(!wdro_worst_case(loaded.solver, result.decision, &result, NULL, NULL));
+        assert_optimum(&result, cases[_i].optimum);
+    } else {
+        ck_assert_int_ne(result.diagnosis.cause, WDRO_CAUSE_NONE);
+    }
+    unload(&loaded);
+}
+END_TEST
+
+/* x_0 >= 1 and x_j >= 2 x_(j-1), at the cost of the last. */
+START_TEST(a_chain_of_doubling_rows) {
+    enum { LINKS = 30 };
+    wdro_term terms[2 * LINKS + 1] = {{WDRO_OBJECTIVE, LINKS, WDRO_NONE, 1}};
+    double lower[LINKS + 1] = {1};
+    double zeros[LINKS] = {0};
+    double decision[LINKS + 1];
+    for (int r = 0; r < LINKS; r++) {
+        terms[2 * r + 1] = (wdro_term){r, r + 1, WDRO_NONE, 1};
+        terms[2 * r + 2] = (wdro_term){r, r, WDRO_NONE, -2};
+    }
+    wdro_problem problem = {.first = LINKS + 1,
+                            .rows = LINKS,
+                            .term_count = COUNT(terms),
+                            .terms = terms,
+                            .row_lower = zeros,
+                            .lower = lower};
+    wdro_result result;
+    ck_assert(
+        !wdro_solve_once(&problem, &(wdro_samples){.count = 1}, NULL, decision, &result, NULL));
+    assert_optimum(&result, 0x1p30);
+}
+END_TEST
+
+START_TEST(an_objective_that_overflows_is_not_optimal) {
+    Toy toy = newsvendor_toy();
+    wdro_settings settings = ball(1e308, 2, (double[]){1, 2, INFINITY}[_i]);
+    toy.upper[0] = 100;
+    ck_assert_int_eq(solve_toy(&toy, &settings).result.status, WDRO_NUMERICAL_TROUBLE);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, one_extreme_number, 0, COUNT(cases));
+    tcase_add_test(tests, a_chain_of_doubling_rows);
+    tcase_add_loop_test(tests, an_objective_that_overflows_is_not_optimal, 0, 3);
+}
