@@ -37,6 +37,11 @@
 #define WDRO_WITH_ANY_SUPPORT WDRO_FULL_BUILD
 #endif
 
+/* Uncertain second-stage costs and uncertain rows in one model, at a positive radius. */
+#ifndef WDRO_WITH_JOINT
+#define WDRO_WITH_JOINT WDRO_FULL_BUILD
+#endif
+
 /* The conditional value at risk as the objective. */
 #ifndef WDRO_WITH_CVAR
 #define WDRO_WITH_CVAR WDRO_FULL_BUILD

@@ -14,6 +14,14 @@ void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *i
                       bool robust) {
     IpmShape shape = wdro_cost_program_shape(instance, robust);
     *conic = (ConicReformulation){.instance = instance};
+    if (wdro_is_risk_averse(&instance->settings)) {
+        wdro_add_risk_shape(&shape, instance, robust);
+        conic->risk = WDRO_TAKE(arena, RiskBlock, 1);
+        double *costs = WDRO_TAKE(arena, double, WDRO_MAX_ATOMS(instance->samples.capacity));
+        if (conic->risk) {
+            conic->risk->costs = costs;
+        }
+    }
     wdro_builder_carve(&conic->builder, arena, &shape, instance->problem.rows);
     conic->ipm = wdro_ipm_carve(arena, &shape);
     conic->columns =
@@ -27,6 +35,22 @@ void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *i
 
 static void describe_cost_block(const void *context, int block, const BlockData *data) {
     wdro_cost_block_costs(context, block, data->cost);
+}
+
+static BlockAngularProgram build_sample_blocks(ConicReformulation *conic) {
+    BlockAngularProgram program;
+    if (wdro_has_threshold(&conic->instance->model)) {
+        wdro_build_risk_links(conic->risk, &conic->program);
+        wdro_build_risk_block(conic->risk, conic->columns);
+        program = wdro_built_program(&conic->builder);
+        wdro_vary_risk_blocks(conic->risk, &program);
+        return program;
+    }
+    wdro_build_cost_block(&conic->program, conic->instance->samples.mean);
+    program = wdro_built_program(&conic->builder);
+    program.describe = describe_cost_block;
+    program.context = &conic->program;
+    return program;
 }
 
 static void take_ipm_bounds(void *context, const wdro_progress *progress) {
@@ -49,12 +73,9 @@ static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixe
     conic->builder.lower = request->lower;
     conic->builder.upper = request->upper;
     conic->program = wdro_build_cost_links(&conic->builder, instance);
-    wdro_build_cost_block(&conic->program, instance->samples.mean);
-    BlockAngularProgram program = wdro_built_program(&conic->builder);
+    BlockAngularProgram program = build_sample_blocks(conic);
     program.blocks = wdro_cost_blocks(instance);
     program.weights = instance->ambiguity.static_policy ? &whole : instance->samples.weights;
-    program.describe = describe_cost_block;
-    program.context = &conic->program;
     IpmOptions options = {.tolerance = wdro_min(tolerance, CONIC_LOOSEST_TOLERANCE),
                           .max_iterations = instance->settings.max_iterations,
                           .warm = warm,
@@ -77,6 +98,23 @@ static void read_direction(ConicReformulation *conic, bool fixed, Solution *solu
     }
 }
 
+/* What the risk measure adds to the samples' mean of slope'xi, at most: tau is taken at that mean.
+ */
+static double linear_risk_premium(const Instance *instance, const double *slope) {
+    const SampleSet *samples = &instance->samples;
+    double excess = 0;
+    for (int i = 0; i < samples->count; i++) {
+        double cost = 0;
+        for (int k = 0; k < samples->parameters; k++) {
+            cost += slope[k] *
+                    (samples->values[wdro_at(k, samples->capacity) + (size_t)i] - samples->mean[k]);
+        }
+        excess += samples->weights[i] * wdro_max(cost, 0);
+    }
+    return excess * (wdro_piece_factor(&instance->settings, PIECE_TAIL) -
+                     wdro_piece_factor(&instance->settings, PIECE_BODY));
+}
+
 /* The worst-case cost of using one feasible (x, y) for all samples. That cost is linear in xi, so
  * no ball adds more than its radius times the slope's norm. */
 static double static_policy_cost(ConicReformulation *conic, const double *point, const double *y) {
@@ -95,6 +133,10 @@ static double static_policy_cost(ConicReformulation *conic, const double *point,
     double cost = wdro_first_stage_cost(model, point) +
                   wdro_dot(d, slope, conic->instance->samples.mean) +
                   wdro_dot(model->second, model->cost + model->first, y);
+    if (wdro_has_threshold(model)) {
+        cost += linear_risk_premium(conic->instance, slope);
+        wdro_scale(d, wdro_piece_factor(&conic->instance->settings, PIECE_TAIL), slope);
+    }
     for (int k = 0; k < d; k++) { /* R is upper triangular, so this can work in place */
         double mixed = ambiguity->root
                            ? wdro_dot(d - k, ambiguity->root + wdro_at(k, d) + k, slope + k)
@@ -118,6 +160,11 @@ static void read_decision(ConicReformulation *conic, MeanValueProblem *mean_valu
             solution->point[j] =
                 isfinite(conic->columns[j]) ? conic->columns[j] : solution->point[j];
         }
+    }
+    if (wdro_has_threshold(&instance->model)) {
+        wdro_ipm_link_solution(conic->ipm, conic->columns, NULL);
+        solution->point[wdro_threshold_index(&instance->model)] =
+            conic->columns[conic->risk->threshold];
     }
     const double *optimum =
         wdro_mean_value_repair(mean_value, instance, CONIC_REPAIR_DISTANCE, solution->point);

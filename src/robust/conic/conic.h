@@ -2,13 +2,15 @@
 #ifndef WDRO_ROBUST_CONIC_CONIC_H
 #define WDRO_ROBUST_CONIC_CONIC_H
 
-#include "robust/conic/reformulation.h"
+#include "robust/conic/risk_block.h"
 #include "robust/recourse/mean_value.h"
+#include "robust/recourse/recourse.h"
 
 typedef struct {
     const Instance *instance;
     ConeBuilder builder;
     Reformulation program;
+    RiskBlock *risk; /* under CVaR */
     IpmWorkspace *ipm;
     const Request *request;
     Solution *solution;            /* of the solve that is running */
@@ -30,5 +32,9 @@ void wdro_conic_cut(ConicReformulation *conic, double dual_value, double *cut);
 
 /* After an optimal solve: the samples, each moved as the multipliers of its norm say. */
 void wdro_conic_worst_case(ConicReformulation *conic, wdro_distribution *worst);
+
+/* The same under CVaR, where a sample's tail and body move apart. */
+void wdro_conic_risk_worst_case(ConicReformulation *conic, Recourse *recourse,
+                                const Solution *solution, wdro_distribution *worst);
 
 #endif

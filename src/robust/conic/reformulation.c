@@ -178,8 +178,11 @@ void wdro_cost_block_costs(const Reformulation *program, int block, double *cost
         cost[term->variable] += term->value * block_parameter(instance, block, term->parameter);
     }
     int column = model->second;
-    /* Room far beyond the longest move would only spoil the program's scale. */
-    double useful = 2 * wdro_longest_move(ambiguity, wdro_cost_block_weight(instance, block));
+    /* Room far beyond the longest move would only spoil the program's scale. CVaR may move any part
+     * of a sample, but one below the tolerance does not count. */
+    double part = wdro_has_threshold(model) ? instance->settings.tolerance : 1;
+    double useful =
+        2 * wdro_longest_move(ambiguity, part * wdro_cost_block_weight(instance, block));
     for (int side = 0; side < 2 * model->parameters && program->has_gain; side++) {
         if (side_is_bounded(instance, side)) {
             double value = block_parameter(instance, block, side / 2);

@@ -2,6 +2,7 @@
 #include "robust/decomposition/decomposition.h"
 
 #include "robust/benders/benders.h"
+#include "robust/payments/payment_cuts.h"
 
 /* A second stage with more entries than this takes most of a round's time. */
 enum { LARGE_RECOURSE_ENTRIES = 256 };
@@ -17,6 +18,16 @@ static int choose_max_thetas(const Instance *instance) {
     return (int)wdro_max(wdro_min(wanted, pieces), 1);
 }
 
+static void carve_payments(Decomposition *decomposition, Arena *arena, int max_thetas,
+                           bool robust) {
+    Payments measured;
+    decomposition->payments = WDRO_TAKE(arena, Payments, 1);
+    Payments *payments = decomposition->payments ? decomposition->payments : &measured;
+    *payments = (Payments){decomposition->instance, &decomposition->feasibility,
+                           &decomposition->average.bases, .moved = &decomposition->moved};
+    wdro_payments_carve(payments, arena, max_thetas, robust);
+}
+
 void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const Instance *instance,
                               Recourse *recourse, bool robust) {
     int max_thetas = choose_max_thetas(instance);
@@ -26,6 +37,11 @@ void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const 
     wdro_feasibility_cuts_carve(&decomposition->feasibility, arena, &decomposition->function);
     wdro_sample_average_carve(&decomposition->average, arena, &decomposition->feasibility,
                               max_thetas);
+    if (wdro_is_risk_averse(&instance->settings) || (robust && wdro_uses_payments(instance))) {
+        carve_payments(decomposition, arena, max_thetas, robust);
+    }
+    robust =
+        robust && !wdro_moves_jointly(&instance->ambiguity); /* there, P moves with the costs */
     if (robust) {
         wdro_separation_carve(&decomposition->separation, arena, &decomposition->feasibility);
     }
@@ -43,10 +59,11 @@ void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const 
 void wdro_decomposition_resume(Decomposition *decomposition, const Request *request,
                                const double *point) {
     const Instance *instance = decomposition->instance;
-    int column = wdro_is_lipschitz_penalty(&instance->ambiguity)
-                     ? wdro_theta_column(&instance->model, decomposition->lipschitz.theta)
-                     : wdro_lambda_index(&instance->model);
-    decomposition->master.cost[column] = instance->ambiguity.budget;
+    bool penalty = wdro_is_lipschitz_penalty(&instance->ambiguity);
+    int column = penalty ? wdro_theta_column(&instance->model, decomposition->lipschitz.theta)
+                         : wdro_lambda_index(&instance->model);
+    decomposition->master.cost[column] =
+        instance->ambiguity.budget * (penalty ? wdro_tail_factor(&instance->settings) : 1);
     decomposition->separation.method = request->norm_max;
     wdro_master_start_at(&decomposition->master, request, point);
 }
@@ -57,6 +74,9 @@ static void lay_out_master(Decomposition *decomposition, const Request *request,
     Master *master = &decomposition->master;
     int clusters = moved ? decomposition->moved.clusters : decomposition->average.clusters;
     int thetas = moved ? clusters : clusters * decomposition->average.blocks;
+    if (wdro_uses_payments(instance)) {
+        thetas = clusters = decomposition->payments->clusters;
+    }
     wdro_lipschitz_reset(&decomposition->lipschitz, thetas);
     wdro_master_reset(master, request, thetas + wdro_is_lipschitz_penalty(&instance->ambiguity));
     wdro_fill(thetas, 1.0 / clusters, master->cost + wdro_theta_column(&instance->model, 0));
@@ -72,7 +92,9 @@ static void start_at_decision(Decomposition *decomposition, const Request *reque
     int lambda = wdro_lambda_index(model);
     bool priced = moved && wdro_has_lambda(ambiguity);
     wdro_copy(wdro_point_size(model), point, start);
-    start[lambda] = priced ? wdro_typical_slope(ambiguity, model) : 0;
+    start[lambda] = priced ? wdro_typical_slope(ambiguity, model) *
+                                 wdro_tail_factor(&decomposition->instance->settings)
+                           : 0;
     master->upper[lambda] = priced ? WDRO_INFINITY : 0;
     master->lambda_unit = wdro_has_quadratic_transport(ambiguity) ? start[lambda] : 0;
     wdro_decomposition_resume(decomposition, request, start);
@@ -84,7 +106,10 @@ void wdro_decomposition_start(Decomposition *decomposition, const Request *reque
     bool moved = wdro_uses_moved_samples(ambiguity);
     wdro_recourse_load(decomposition->function.recourse);
     wdro_sample_average_reset(&decomposition->average);
-    if (wdro_has_radius(ambiguity)) {
+    if (wdro_uses_payments(decomposition->instance)) {
+        wdro_payments_reset(decomposition->payments);
+    }
+    if (wdro_has_radius(ambiguity) && !wdro_moves_jointly(ambiguity)) {
         wdro_dual_polyhedron_load(&decomposition->separation.set);
     }
     if (moved) {
@@ -92,7 +117,7 @@ void wdro_decomposition_start(Decomposition *decomposition, const Request *reque
     }
     decomposition->feasibility.equality_ray_count = 0;
     lay_out_master(decomposition, request, moved);
-    start_at_decision(decomposition, request, point, moved);
+    start_at_decision(decomposition, request, point, moved || wdro_moves_jointly(ambiguity));
     decomposition->is_new = true;
 }
 
@@ -100,10 +125,13 @@ static OracleResult oracle_separate(void *context, const OracleRequest *request)
     Decomposition *decomposition = context;
     const Ambiguity *ambiguity = &decomposition->instance->ambiguity;
     wdro_feasibility_cuts_begin(&decomposition->feasibility, request);
-    if (wdro_uses_moved_samples(ambiguity) && !decomposition->average_only) {
+    bool by_payments = wdro_uses_payments(decomposition->instance);
+    if (wdro_uses_moved_samples(ambiguity) && !decomposition->average_only && !by_payments) {
         return wdro_separate_moved_samples(&decomposition->moved, request);
     }
-    OracleResult mean = wdro_separate_sample_average(&decomposition->average, request);
+    OracleResult mean = by_payments
+                            ? wdro_separate_payments(decomposition->payments, request)
+                            : wdro_separate_sample_average(&decomposition->average, request);
     if (!wdro_is_lipschitz_penalty(ambiguity) || !wdro_has_separated(mean.status)) {
         return mean;
     }
@@ -128,6 +156,7 @@ static void oracle_bound_improved(void *context, const CutSink *sink) {
 Oracle wdro_decomposition_oracle(Decomposition *decomposition) {
     bool anytime = wdro_uses_moved_samples(&decomposition->instance->ambiguity) &&
                    !decomposition->average_only && wdro_has_rules(&decomposition->moved.search);
+    anytime = anytime || wdro_moves_jointly(&decomposition->instance->ambiguity);
     return (Oracle){oracle_separate, oracle_bound_improved, decomposition, anytime};
 }
 
@@ -136,6 +165,7 @@ static bool starts_from_sample_average(const Decomposition *decomposition, const
     const Ambiguity *ambiguity = &decomposition->instance->ambiguity;
     return WDRO_WITH_RULES && decomposition->is_new && request->goal == GOAL_OPTIMUM &&
            !request->warm && wdro_has_radius(ambiguity) &&
+           !wdro_uses_payments(decomposition->instance) &&
            (wdro_uses_moved_samples(ambiguity) || (!decomposition->separation.set.few_vertices &&
                                                    request->norm_max == WDRO_NORM_MAX_AUTO));
 }
@@ -192,6 +222,9 @@ void wdro_decomposition_run(Decomposition *decomposition, const Request *request
 int wdro_count_extreme_points(Decomposition *decomposition, const double *point) {
     const Instance *instance = decomposition->instance;
     int rows = instance->model.rows;
+    if (wdro_moves_jointly(&instance->ambiguity)) {
+        return 0;
+    }
     wdro_hash_set_clear(&decomposition->hashes);
     if (wdro_uses_moved_samples(&instance->ambiguity)) {
         for (int i = 0; i < instance->samples.count; i++) {

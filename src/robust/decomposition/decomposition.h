@@ -2,7 +2,10 @@
  *
  *     radius 0                     the sample average
  *     order 1 without bounds       the sample average and the Lipschitz constant
- *     any other set                the moved samples */
+ *     any other set                the moved samples
+ *
+ * Under CVaR, the payments take the place of the sample average and of the moved samples. They also
+ * serve any set when second-stage costs are uncertain too. */
 #ifndef WDRO_ROBUST_DECOMPOSITION_DECOMPOSITION_H
 #define WDRO_ROBUST_DECOMPOSITION_DECOMPOSITION_H
 
@@ -11,6 +14,7 @@
 #include "robust/oracles/lipschitz.h"
 #include "robust/oracles/moved_samples.h"
 #include "robust/oracles/sample_average.h"
+#include "robust/payments/payments.h"
 
 typedef struct {
     const Instance *instance;
@@ -21,6 +25,7 @@ typedef struct {
     SampleAverage average;
     Lipschitz lipschitz;
     MovedSamples moved;
+    Payments *payments; /* NULL if no radius would use them */
     DualHashSet hashes;
     bool average_only; /* the oracle leaves the radius out for now */
     bool is_new;       /* there has been no run since the start */
@@ -28,7 +33,7 @@ typedef struct {
 
 static inline bool wdro_uses_moved_samples(const Ambiguity *ambiguity) {
     return WDRO_WITH_MOVED_SAMPLES && wdro_has_radius(ambiguity) &&
-           !wdro_is_lipschitz_penalty(ambiguity);
+           !wdro_is_lipschitz_penalty(ambiguity) && !wdro_moves_jointly(ambiguity);
 }
 
 /* `robust`: positive radii must be possible. */

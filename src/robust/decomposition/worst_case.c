@@ -7,6 +7,8 @@
  * case the supremum is attained; otherwise a small mass is sent far. */
 #include "robust/decomposition/worst_case.h"
 
+#include "robust/payments/mixture.h"
+
 enum { WORST_MAX_LAMBDAS = 200 };
 
 typedef struct {
@@ -188,6 +190,16 @@ static const double *steepest_known_vertex(Decomposition *decomposition) {
                : wdro_nth_dual(&decomposition->moved, decomposition->moved.side_vertices, steepest);
 }
 
+/* Tells the payments of the steepest vertex's direction, which has its slope from any point on. */
+static void hand_over_recession(Atoms *atoms) {
+    const Instance *instance = atoms->instance;
+    Recession *steepest = &atoms->decomposition->payments->steepest;
+    const double *vertex = steepest_known_vertex(atoms->decomposition);
+    steepest->slope = vertex ? steepest_recession_slope(atoms, vertex) : 0;
+    steepest->origin[instance->model.parameters] = 0;
+    wdro_copy(instance->model.parameters, atoms->decomposition->function.move, steepest->move);
+}
+
 wdro_status wdro_decomposition_worst_case(Decomposition *decomposition, const Solution *solution,
                                           wdro_distribution *worst) {
     const Instance *instance = decomposition->instance;
@@ -196,6 +208,12 @@ wdro_status wdro_decomposition_worst_case(Decomposition *decomposition, const So
     Atoms atoms = {decomposition, instance, solution->point, worst,
                    0.2 *
                        wdro_allowed_gap(instance, wdro_max(fabs(solution->upper), 1 / FAR_BOUND))};
+    if (wdro_uses_payments(instance)) {
+        if (wdro_has_linear_transport(ambiguity) && !wdro_moves_jointly(ambiguity)) {
+            hand_over_recession(&atoms);
+        }
+        return wdro_payments_worst_case(decomposition->payments, solution, worst);
+    }
     double spent = 0;
     bool two_sets = false;
     wdro_status status = WDRO_OPTIMAL;

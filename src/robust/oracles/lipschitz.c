@@ -122,10 +122,15 @@ static wdro_status search_globally(Lipschitz *lipschitz, const ProofLimits *limi
     return wdro_search_status(search_from(lipschitz, SEARCH_GLOBAL, start, limits));
 }
 
+/* Under CVaR, the mass that moves far is in the tail. */
+static double penalty_weight(const Instance *instance) {
+    return instance->ambiguity.budget * wdro_tail_factor(&instance->settings);
+}
+
 static OracleResult search_polyhedron(Lipschitz *lipschitz, const OracleRequest *request) {
     const Instance *instance = lipschitz->function->instance;
     wdro_norm_max method = lipschitz->separation->method;
-    ProofLimits limits = {.absolute = request->gap_tolerance / instance->ambiguity.budget,
+    ProofLimits limits = {.absolute = request->gap_tolerance / penalty_weight(instance),
                           .enough = WDRO_INFINITY,
                           .stop = request->stop};
     int best = wdro_steepest_vertex(lipschitz);
@@ -182,7 +187,7 @@ static void add_tangents(Lipschitz *lipschitz) {
 }
 
 OracleResult wdro_separate_lipschitz(Lipschitz *lipschitz, const OracleRequest *request) {
-    double budget = lipschitz->function->instance->ambiguity.budget;
+    double budget = penalty_weight(lipschitz->function->instance);
     lipschitz->sink = request->sink;
     if (wdro_dual_polyhedron_set_decision(&lipschitz->separation->set)) {
         lipschitz->bound = WDRO_INFINITY;

@@ -78,6 +78,8 @@ static bool cut_on_lambda(MovedSamples *moved, const OracleRequest *request) {
             function->move[s / 2] = wdro_side_sign(s);
             double *cut = wdro_slope_cut(function, wdro_nth_dual(moved, moved->side_vertices, s),
                                          function->move);
+            wdro_scale(wdro_point_size(model), wdro_tail_factor(&function->instance->settings),
+                       cut);
             cut[wdro_lambda_index(model)] = -1;
             if (wdro_dot(wdro_point_size(model), cut, request->point) >
                 wdro_cut_tolerance(request->sink)) {
@@ -260,16 +262,22 @@ static void submit_moved_cuts(const MovedSamples *moved, const OracleRequest *re
     }
 }
 
+OracleResult wdro_moved_samples_begin(MovedSamples *moved, const OracleRequest *request) {
+    wdro_sample_search_begin(&moved->search, request->abandon);
+    moved->raised = false;
+    OracleResult result = wdro_oracle_status(find_least_lambda(moved));
+    if (result.status == WDRO_OPTIMAL) {
+        double least = cut_on_lambda(moved, request) ? moved->least_lambda : 0;
+        result.lambda = wdro_max(first_lambda(moved), least);
+    }
+    result.lambda *= wdro_tail_factor(&moved->function->instance->settings);
+    return result;
+}
+
 OracleResult wdro_separate_moved_samples(MovedSamples *moved, const OracleRequest *request) {
     double lambda = request->point[wdro_lambda_index(&moved->function->instance->model)];
     if (!request->countered) {
-        wdro_sample_search_begin(&moved->search, request->abandon);
-        moved->raised = false;
-        OracleResult result = wdro_oracle_status(find_least_lambda(moved));
-        if (result.status == WDRO_OPTIMAL) {
-            double least = cut_on_lambda(moved, request) ? moved->least_lambda : 0;
-            result.lambda = wdro_max(first_lambda(moved), least);
-        }
+        OracleResult result = wdro_moved_samples_begin(moved, request);
         if (result.status != WDRO_OPTIMAL || result.lambda > 0) {
             return result;
         }

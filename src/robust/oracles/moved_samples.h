@@ -41,6 +41,10 @@ static inline double *wdro_nth_dual(const MovedSamples *moved, double *duals, in
 OracleResult wdro_search_moved_samples(MovedSamples *moved, const OracleRequest *request,
                                        double lambda);
 
+/* The oracle's first step at a new x. It may propose a lambda, which must cover the recession
+ * slopes of the risk measure's tail. */
+OracleResult wdro_moved_samples_begin(MovedSamples *moved, const OracleRequest *request);
+
 /* The oracle. If lambda is so low that the moves are infinite or huge, it proposes a higher one. */
 OracleResult wdro_separate_moved_samples(MovedSamples *moved, const OracleRequest *request);
 

@@ -28,7 +28,8 @@ typedef struct {
 typedef struct {
     const wdro_problem *problem;
     WassersteinOrder order;
-    bool bounded;       /* the support restricts the moves */
+    bool bounded; /* the support restricts the moves */
+    bool joint; /* second-stage costs and rows are both uncertain; set when the solver is carved */
     bool static_policy; /* one y serves all samples, so only their mean matters */
     Exponent dual;      /* of the ground norm's dual, which measures slopes */
     double budget;
@@ -95,9 +96,14 @@ static inline bool wdro_has_quadratic_transport(const Ambiguity *ambiguity) {
     return ambiguity->order == ORDER_TWO;
 }
 
+/* Whether moves change the second stage's costs and its rows. */
+static inline bool wdro_moves_jointly(const Ambiguity *ambiguity) {
+    return WDRO_WITH_JOINT && ambiguity->joint && wdro_has_radius(ambiguity);
+}
+
 /* Whether the worst case is the samples' mean cost plus the budget times a Lipschitz constant. */
 static inline bool wdro_is_lipschitz_penalty(const Ambiguity *ambiguity) {
-    return ambiguity->order == ORDER_ONE && !ambiguity->bounded;
+    return ambiguity->order == ORDER_ONE && !ambiguity->bounded && !wdro_moves_jointly(ambiguity);
 }
 
 /* Whether the gain depends on the sample that moves, and not on the slope alone. */

@@ -31,6 +31,12 @@ typedef struct {
     bool uncertain_slopes; /* some parameter multiplies a variable */
 } Dimensions;
 
+/* Whether second-stage costs and rows are both uncertain. */
+static inline bool wdro_is_joint(const Dimensions *dimensions) {
+    return dimensions->uncertain_row_term != WDRO_NONE &&
+           dimensions->uncertain_cost_term != WDRO_NONE;
+}
+
 wdro_error wdro_measure_problem(const wdro_problem *problem, Dimensions *dimensions,
                                 wdro_fault *fault);
 

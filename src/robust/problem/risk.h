@@ -27,6 +27,10 @@ static inline double wdro_piece_factor(const wdro_settings *settings, int piece)
            (piece == PIECE_TAIL && weight > 0 ? weight / (1 - settings->cvar_level) : 0);
 }
 
+static inline double wdro_tail_factor(const wdro_settings *settings) {
+    return wdro_piece_factor(settings, PIECE_TAIL);
+}
+
 static inline double wdro_piece_value(double factor, double cost, double tau) {
     return factor > 0 ? factor * cost + (1 - factor) * tau : tau;
 }
