@@ -99,4 +99,10 @@ static inline int wdro_bitset_previous(const Bitset *set, int index) {
     return -1;
 }
 
+/* Each fills list[] with indices, counted from the first, and returns how many. It may write one
+ * more. */
+int wdro_list_members(const Bitset *set, int first, int count, int *list);
+int wdro_list_nonzeros(int count, const double *values, int *list);
+int wdro_list_zero_bytes(int count, const unsigned char *bytes, int *list);
+
 #endif

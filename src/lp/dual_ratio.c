@@ -32,15 +32,17 @@ static double ratio_slope_change(const Simplex *lp, int v) {
 
 /* Lists the variables whose move would lessen the violation. */
 static int ratio_gather_candidates(const Simplex *lp, double sign, double zero) {
-    int count = 0;
+    const double directions[] = {0, sign, -sign, 0}; /* by status */
+    int count = 0, movable = 0;
     for (int k = 0, end = lp->row_count; k < end; k++) {
         int v = lp->candidates[count] = lp->row_nonzeros[k];
-        double entry = sign * lp->row[v];
-        count += (((entry > zero) & (lp->status[v] != AT_UPPER)) |
-                  ((entry < -zero) & (lp->status[v] != AT_LOWER))) &
-                 (lp->lower[v] < lp->upper[v]);
+        count += directions[lp->status[v]] * lp->row[v] >= 0;
     }
-    return count;
+    for (int k = 0; k < count; k++) {
+        int v = lp->candidates[movable] = lp->candidates[k];
+        movable += (fabs(lp->row[v]) > zero) & (lp->lower[v] < lp->upper[v]);
+    }
+    return movable;
 }
 
 /* Harris's bound: the longest step after which no candidate's sign is wrong beyond tolerance. */
@@ -60,7 +62,7 @@ static DualStep ratio_pass_group(RatioTest *test, double slope) {
     const Simplex *lp = test->lp;
     double longest = ratio_longest_step(test);
     DualStep group = {WDRO_NONE, test->passed, 0, slope};
-    for (int k = test->passed; k < test->count; k++) {
+    for (int k = test->passed, count = test->count; k < count; k++) {
         int v = lp->candidates[k];
         if (!(ratio_breakpoint(test, v) > longest)) {
             ratio_swap(lp->candidates, k, test->passed++);

@@ -66,7 +66,7 @@ BasisInverse wdro_basis_carve(Arena *arena, SimplexShape shape) {
 static int factor_count_kernel(Simplex *lp) {
     const PackedLines columns = lp->by_column;
     unsigned char *status = lp->status;
-    int n = lp->n, m = lp->m, rows = 0, order = 0, listed = 0;
+    int n = lp->n, m = lp->m, rows = 0, order = 0;
     int *count = lp->inverse.bit, *last = lp->basic, *list = lp->candidates;
     for (int i = 0; i < m; i++) {
         count[n + i] = status[n + i] == BASIC ? FACTOR_DONE : 0;
@@ -75,9 +75,8 @@ static int factor_count_kernel(Simplex *lp) {
     }
     for (int j = 0; j < n; j++) {
         count[j] = FACTOR_DONE;
-        list[listed] = j;
-        listed += status[j] == BASIC;
     }
+    int listed = wdro_list_zero_bytes(n, status, list); /* BASIC is 0 */
     for (; order < listed && order < rows; order++) {
         int j = list[order];
         count[j] = 0;
@@ -102,7 +101,7 @@ static int factor_row_singletons(Simplex *lp) {
     const PackedLines columns = lp->by_column;
     int *count = lp->inverse.bit + lp->n, *last = lp->basic, *queue = lp->candidates;
     int queued = 0, taken = 0;
-    for (int i = 0; i < lp->m; i++) {
+    for (int i = 0, m = lp->m; i < m; i++) {
         queue[queued] = i;
         queued += count[i] == 1;
     }

@@ -48,30 +48,31 @@ static void tableau_clear_row(Simplex *lp) {
     lp->row_count = 0;
 }
 
-/* Lists the nonbasic nonzeros among the variables from `first` to `end`, whose bits are `shift`
- * further on, and zeroes the others. */
-static void tableau_list_row(Simplex *lp, int first, int end, int shift) {
-    const Bitset nonzeros = lp->inverse.nonzeros;
-    const unsigned char *status = lp->status;
-    double *row = lp->row;
-    int count = lp->row_count, *list = lp->row_nonzeros;
-    for (int v = first; (v = wdro_bitset_next(&nonzeros, v + shift, end + shift) - shift) < end;
-         v++) {
-        bool nonbasic = status[v] != BASIC;
-        list[count] = v;
-        count += nonbasic & (row[v] != 0);
-        row[v] *= nonbasic;
-    }
-    lp->row_count = count;
+/* Lists an entry of the pivot row if it is a nonbasic nonzero, and otherwise zeroes it. */
+static inline int tableau_keep_entry(const Simplex *lp, int v, int count) {
+    bool nonbasic = lp->status[v] != BASIC;
+    lp->row_nonzeros[count] = v;
+    count += nonbasic & (lp->row[v] != 0);
+    lp->row[v] *= nonbasic;
+    return count;
 }
 
 void wdro_tableau_row(Simplex *lp, int position) {
-    int n = lp->n, m = lp->m, order = lp->inverse.order;
+    const Bitset *nonzeros = &lp->inverse.nonzeros;
+    int n = lp->n, m = lp->m, count = 0;
     tableau_clear_row(lp);
     wdro_basis_solve_transposed(lp, position);
-    tableau_list_row(lp, n, n + m, order - n);
-    lp->rho_count = lp->row_count;
-    tableau_list_row(lp, 0, n, order + m);
+    for (int i = 0; (i = wdro_basis_next_entry(lp, i)) < m; i++) {
+        count = tableau_keep_entry(lp, n + i, count);
+    }
+    lp->rho_count = count;
+    int columns = wdro_bitset_is_full(nonzeros)
+                      ? wdro_list_nonzeros(n, lp->row, lp->candidates)
+                      : wdro_list_members(nonzeros, lp->inverse.order + m, n, lp->candidates);
+    for (int k = 0; k < columns; k++) {
+        count = tableau_keep_entry(lp, lp->candidates[k], count);
+    }
+    lp->row_count = count;
 }
 
 bool wdro_tableau_agrees(const Simplex *lp, int entering, double pivot) {
@@ -105,25 +106,25 @@ static double tableau_find_bound(Simplex *lp, int v) {
 }
 
 static inline double tableau_place(const Simplex *lp, int v) {
-    const double places[] = {lp->z[v], lp->lower[v], lp->upper[v], -HUGE_VAL};
-    return places[lp->status[v]];
+    double place = lp->z[v], lower = lp->lower[v], upper = lp->upper[v];
+    place = lp->status[v] == AT_LOWER ? lower : place;
+    place = lp->status[v] == AT_UPPER ? upper : place;
+    return lp->status[v] == FREE_AT_ZERO ? -HUGE_VAL : place;
 }
 
-/* Lists the nonzero entries of v, at most n + 1 of them, in lp->candidates. */
-static int tableau_list_nonzeros(const Simplex *lp, int count, const double *v) {
-    int size = 0, *list = lp->candidates;
-    for (int k = 0; k < count; k++) {
-        list[size] = k;
-        size += v[k] != 0;
+/* moves[v] = how far each variable is from its place; infinite if it has none. */
+WDRO_KERNEL static void tableau_find_moves(const Simplex *lp, double *restrict moves) {
+    for (int v = 0, count = lp->n + lp->m; v < count; v++) {
+        double move = tableau_place(lp, v) - lp->z[v];
+        moves[v] = lp->status[v] == BASIC ? 0 : move;
     }
-    return size;
 }
 
 /* Makes [A -I] z the right-hand side, and returns its largest magnitude. */
 static double tableau_primal_residual(Simplex *lp) {
     wdro_basis_begin(lp, false);
     wdro_copy(lp->m, lp->z + lp->n, lp->work);
-    for (int k = 0, count = tableau_list_nonzeros(lp, lp->n, lp->z); k < count; k++) {
+    for (int k = 0, count = wdro_list_nonzeros(lp->n, lp->z, lp->candidates); k < count; k++) {
         wdro_packed_add(&lp->by_column, lp->candidates[k], -lp->z[lp->candidates[k]], lp->work);
     }
     return wdro_max_abs(lp->m, lp->work);
@@ -149,14 +150,13 @@ double wdro_tableau_refine_primal(Simplex *lp) {
 
 /* Only the variables that move cost time, from the last solution or else from z = 0. */
 void wdro_tableau_primal_values(Simplex *lp) {
-    int variables = lp->n + lp->m, count = 0, *moved = lp->candidates;
+    int variables = lp->n + lp->m, *moved = lp->candidates;
     if (!lp->inverse.primal_current) {
         wdro_fill(variables, 0, lp->z);
     }
-    for (int v = 0; v < variables; v++) {
-        moved[count] = v;
-        count += (tableau_place(lp, v) != lp->z[v]) & (lp->status[v] != BASIC);
-    }
+    tableau_clear_row(lp);
+    tableau_find_moves(lp, lp->row);
+    int count = wdro_list_nonzeros(variables, lp->row, moved);
     wdro_basis_begin(lp, lp->inverse.primal_current);
     for (int k = 0; k < count; k++) {
         int v = moved[k];
@@ -164,6 +164,7 @@ void wdro_tableau_primal_values(Simplex *lp) {
         place = fabs(place) < HUGE_VAL ? place : tableau_find_bound(lp, v);
         wdro_basis_add_column(lp, v, place - lp->z[v]);
         lp->z[v] = place;
+        lp->row[v] = 0;
     }
     tableau_correct_primal(lp);
     lp->inverse.primal_current = true;
@@ -209,7 +210,7 @@ double wdro_tableau_dual_values(Simplex *lp) {
 double wdro_tableau_refine_dual(Simplex *lp) {
     const double *y = lp->d + lp->n;
     wdro_copy(lp->n, lp->cost, lp->d);
-    for (int k = 0, count = tableau_list_nonzeros(lp, lp->m, y); k < count; k++) {
+    for (int k = 0, count = wdro_list_nonzeros(lp->m, y, lp->candidates); k < count; k++) {
         wdro_packed_add(&lp->by_row, lp->candidates[k], -y[lp->candidates[k]], lp->d);
     }
     return tableau_finish_duals(lp);

@@ -76,52 +76,55 @@ void wdro_packed_assemble(int rows, int columns, int count, const wdro_entry *en
     packed_merge_repeats(rows, by_row);
 }
 
-/* How many indices, in a power of two times PACKED_RUN, are consecutive from the first on. */
-static inline int packed_run_length(int count, const int *index) {
-    int length = 0;
-    for (int next = PACKED_RUN; next <= count && index[next - 1] - index[0] == next - 1;
-         next *= 2) {
-        length = next;
-    }
-    return length;
+static inline bool packed_starts_run(const int *index) {
+    return index[PACKED_RUN - 1] - index[0] == PACKED_RUN - 1;
 }
 
 WDRO_KERNEL static void packed_scatter_kernel(int count, const int *restrict index,
                                               const double *restrict value, double factor,
                                               double *restrict y) {
-    for (int k = 0; k < count;) {
-        int length = packed_run_length(count - k, index + k);
-        for (double *run = y + index[k], *end = run + length; run < end; run += PACKED_RUN) {
+    for (; count >= PACKED_RUN; count -= PACKED_RUN, index += PACKED_RUN, value += PACKED_RUN) {
+        if (packed_starts_run(index)) {
+            double *run = y + index[0];
+            WDRO_INDEPENDENT
             for (int lane = 0; lane < PACKED_RUN; lane++) {
-                run[lane] += factor * value[k + lane];
+                run[lane] += factor * value[lane];
             }
-            k += PACKED_RUN;
+        } else {
+            for (int lane = 0; lane < PACKED_RUN; lane++) {
+                y[index[lane]] += factor * value[lane];
+            }
         }
-        for (int end = length > 0 ? k : wdro_min_int(k + PACKED_RUN, count); k < end; k++) {
-            y[index[k]] += factor * value[k];
-        }
+    }
+    for (int k = 0; k < count; k++) {
+        y[index[k]] += factor * value[k];
     }
 }
 
 WDRO_KERNEL static double packed_gather_kernel(int count, const int *index, const double *value,
                                                const double *x) {
-    double sums[PACKED_RUN] = {0}, sum = 0;
-    for (int k = 0; k < count;) {
-        int length = packed_run_length(count - k, index + k);
-        for (const double *run = x + index[k], *end = run + length; run < end; run += PACKED_RUN) {
+    double sums[PACKED_RUN] = {0}, even = 0, odd = 0;
+    for (; count >= PACKED_RUN; count -= PACKED_RUN, index += PACKED_RUN, value += PACKED_RUN) {
+        if (packed_starts_run(index)) {
+            const double *run = x + index[0];
+            WDRO_INDEPENDENT
             for (int lane = 0; lane < PACKED_RUN; lane++) {
-                sums[lane] += value[k + lane] * run[lane];
+                sums[lane] += value[lane] * run[lane];
             }
-            k += PACKED_RUN;
+        } else {
+            for (int lane = 0; lane < PACKED_RUN; lane += 2) {
+                even += value[lane] * x[index[lane]];
+                odd += value[lane + 1] * x[index[lane + 1]];
+            }
         }
-        for (int end = length > 0 ? k : wdro_min_int(k + PACKED_RUN, count); k < end; k++) {
-            sum += value[k] * x[index[k]];
-        }
+    }
+    for (int k = 0; k < count; k++) {
+        even += value[k] * x[index[k]];
     }
     for (int lane = 0; lane < PACKED_RUN; lane++) {
-        sum += sums[lane];
+        odd += sums[lane];
     }
-    return sum;
+    return even + odd;
 }
 
 void wdro_packed_scatter_runs(const PackedLines *lines, int first, int end, double factor,

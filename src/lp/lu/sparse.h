@@ -54,18 +54,15 @@ double wdro_packed_gather_runs(const PackedLines *lines, int first, int end, con
 
 enum { PACKED_RUN = 8 };
 
-/* Whether the later half of the sorted entries are many and close enough for runs to be likely.
- * Dense rows, such as cuts, tend to come after the sparse ones. */
-static inline bool wdro_packed_is_dense(const PackedLines *lines, int first, int end) {
-    int half = (end - first) / 2;
-    return WDRO_FULL_BUILD && 2 * half >= 3 * PACKED_RUN &&
-           lines->index[end - 2] - lines->index[end - 1 - half] < half + half / 2;
+/* Whether a line is long enough to repay the call. */
+static inline bool wdro_packed_is_long(int first, int end) {
+    return WDRO_FULL_BUILD && end - first >= 3 * PACKED_RUN;
 }
 
 /* y += factor * line, for a sorted line. */
 static inline void wdro_packed_add(const PackedLines *lines, int line, double factor, double *y) {
     int first = lines->start[line], end = lines->start[line + 1];
-    if (wdro_packed_is_dense(lines, first, end)) {
+    if (wdro_packed_is_long(first, end)) {
         wdro_packed_scatter_runs(lines, first, end, factor, y);
     } else {
         wdro_packed_scatter(lines, first, end, factor, y);
@@ -74,8 +71,8 @@ static inline void wdro_packed_add(const PackedLines *lines, int line, double fa
 
 static inline double wdro_packed_dot(const PackedLines *lines, int line, const double *x) {
     int first = lines->start[line], end = lines->start[line + 1];
-    return wdro_packed_is_dense(lines, first, end) ? wdro_packed_gather_runs(lines, first, end, x)
-                                                   : wdro_packed_gather(lines, first, end, x);
+    return wdro_packed_is_long(first, end) ? wdro_packed_gather_runs(lines, first, end, x)
+                                           : wdro_packed_gather(lines, first, end, x);
 }
 
 #endif
