@@ -40,7 +40,7 @@ static double elapsed(const Watch *watch) {
 static void draw(Watch *watch) {
     double seconds = elapsed(watch);
     if (seconds >= FIRST_DRAWING && seconds >= watch->last_drawn + REDRAWING) {
-        fprintf(stderr, "\r%5.1f s  %-.70s\033[K", seconds, watch->activity);
+        fprintf(stderr, "\r%5.1f s  %-.71s\033[K", seconds, watch->activity);
         watch->last_drawn = seconds;
         watch->drawn = true;
     }
@@ -70,14 +70,10 @@ static void show_activity(Watch *watch) {
 static void describe_progress(Watch *watch, const wdro_progress *progress) {
     double lower = progress->lower_bound;
     double upper = progress->upper_bound;
-    if (!watch->counts_nodes) {
-        snprintf(watch->activity, sizeof watch->activity,
-                 "iteration %-4d lower %-16.10g upper %.10g", progress->iteration, lower, upper);
-        return;
-    }
     double gap = isinf(upper - lower) ? INFINITY : (upper - lower) / fmax(fabs(lower), fabs(upper));
     snprintf(watch->activity, sizeof watch->activity,
-             "node %-7d lower %-14.9g upper %-14.9g gap %.2g%%", progress->iteration, lower, upper,
+             "%s %-5d lower %-14.9g upper %-14.9g gap %.2g%%",
+             watch->counts_nodes ? "node" : "iteration", progress->iteration, lower, upper,
              upper > lower ? 100 * gap : 0);
 }
 

@@ -184,9 +184,8 @@ static double bound_by_rules(SampleSearch *search, const SampleRequest *request)
     wdro_rule_search_start(rules, request->sample, request->lambda,
                            wdro_norm(d, search->function->move, wdro_move_exponent(ambiguity)),
                            wdro_norm(d, search->function->slope, wdro_slope_exponent(ambiguity)));
-    while (
-        nodes-- > 0 && local->status == WDRO_OPTIMAL &&
-        wdro_rule_search_step(rules, local->value + request->gap_wanted, rounds, request->stop)) {
+    while (nodes-- > 0 && local->status == WDRO_OPTIMAL &&
+           wdro_rule_search_step(rules, local->value, request->gap_wanted, rounds, request->stop)) {
         double bound = wdro_rule_search_bound(rules);
         if ((isfinite(bound) && bound <= local->value + request->gap_wanted) ||
             wdro_should_stop(request->stop)) {
@@ -203,10 +202,10 @@ static double bound_by_rules(SampleSearch *search, const SampleRequest *request)
 typedef struct {
     const Stop *stop;
     double polls;
-} WorkLimit;
+} PollLimit;
 
 static bool work_is_spent(void *context) {
-    WorkLimit *limit = context;
+    PollLimit *limit = context;
     return limit->polls-- <= 0 || wdro_should_stop(limit->stop);
 }
 
@@ -214,7 +213,7 @@ static bool work_is_spent(void *context) {
 static bool try_global_search(SampleSearch *search, const SampleRequest *request, double polls,
                               double *bound) {
     LocalSearch *local = &search->primal->local;
-    WorkLimit limit = {request->stop, polls};
+    PollLimit limit = {request->stop, polls};
     Stop stop = {{.cancelled = work_is_spent, .context = &limit}, WDRO_INFINITY};
     SampleRequest limited = *request;
     limited.stop = &stop;

@@ -8,6 +8,8 @@ enum { POOL_SCAN_LENGTH = 100, STALL_ROUNDS = 4 };
 #define POOL_SUFFICIENT_SHARE 0.3
 #define PRICING_LEAST_SHARE 0.05
 #define STALL_SHARE 0.02
+/* Those rounds must also gain this share of the precision. */
+#define PRECISION_SHARE 0.25
 
 typedef struct {
     RuleLp *lp;
@@ -30,7 +32,7 @@ static bool needs_pricing(const RuleLp *lp, int side) {
 /* The decrease that the duals predict if the direction takes the side's whole length. */
 static double predicted_decrease(const Generation *run, int direction) {
     const RuleLp *lp = run->lp;
-    const Direction *candidate = &lp->directions.pool[direction];
+    const RuleDirection *candidate = &lp->directions.pool[direction];
     double reduced_cost = wdro_direction_reduced_cost(lp, run->request, run->basis, direction);
     bool useful = reduced_cost < -4 * FEASIBILITY_TOLERANCE &&
                   candidate->slope < lp->directions.recession_slope[candidate->side];
@@ -115,7 +117,8 @@ bool wdro_generate_rule(RuleLp *lp, const RuleRequest *request, RuleBasis *basis
             return isfinite(value);
         }
         if (round % STALL_ROUNDS == 0) {
-            if (has_rule && earlier - value < STALL_SHARE * wanted) {
+            if (has_rule && earlier - value < wdro_max(STALL_SHARE * wanted,
+                                                       PRECISION_SHARE * request->precision)) {
                 return true;
             }
             earlier = value;

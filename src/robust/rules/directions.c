@@ -7,6 +7,8 @@
 enum { POOL_PER_SIDE = 1024, POOL_COLUMN_LENGTH = 32, POOL_MAX_ENTRIES = 1 << 22 };
 /* Among directions of one price, this prefers those that are short and use what is plentiful. */
 #define PRICING_TIE_BREAK 1e-7
+/* The start that has taken more pivots is tried again once in so many solves. */
+enum { PRICING_TRIAL_PERIOD = 16 };
 
 SimplexShape wdro_standard_shape(const Instance *instance) {
     const StageCount *stage = &instance->dimensions.second;
@@ -33,11 +35,12 @@ void wdro_directions_carve(Directions *directions, Arena *arena, const Instance 
     directions->range_row = WDRO_TAKE(arena, int, shape.columns);
     directions->lp = wdro_simplex_carve(
         arena, (SimplexShape){model->rows, 2 * shape.columns, 2 * shape.entries});
-    directions->slack_basis = WDRO_TAKE(arena, unsigned char, 2 * shape.columns + model->rows);
+    directions->bases =
+        WDRO_TAKE(arena, unsigned char, wdro_at(sides, 2 * shape.columns + model->rows));
     directions->prices = WDRO_TAKE(arena, double, 2 * shape.columns);
     directions->gradients = WDRO_TAKE(arena, double, wdro_at(model->parameters, model->rows + 1));
     directions->recession_slope = WDRO_TAKE(arena, double, sides);
-    directions->pool = WDRO_TAKE(arena, Direction, directions->capacity);
+    directions->pool = WDRO_TAKE(arena, RuleDirection, directions->capacity);
     directions->columns =
         wdro_packed_carve(arena, (size_t)directions->capacity, (size_t)directions->entry_capacity);
     directions->dense = WDRO_TAKE(arena, double, shape.rows);
@@ -115,9 +118,9 @@ void wdro_directions_load(Directions *directions, wdro_entry *entries) {
                           .row_lower = directions->dense,
                           .row_upper = directions->dense};
     wdro_simplex_load(directions->lp, &lp, false);
-    memset(directions->slack_basis, AT_LOWER, 2 * (size_t)n);
-    memset(directions->slack_basis + wdro_at(2, n), BASIC, (size_t)rows);
     directions->has_decision = false;
+    directions->solves = 0;
+    wdro_fill(2, 0, directions->pivots);
     empty_pool(directions);
 }
 
@@ -180,7 +183,7 @@ static bool find_recession_direction(Directions *directions, int side, const Sto
     slope +=
         status == WDRO_OPTIMAL ? wdro_simplex_solution(directions->lp)->objective : WDRO_INFINITY;
     directions->recession_slope[side] = slope;
-    directions->pool[side] = (Direction){side, WDRO_NONE, slope, 0};
+    directions->pool[side] = (RuleDirection){side, WDRO_NONE, slope, 0};
     return status == WDRO_OPTIMAL || status == WDRO_INFEASIBLE;
 }
 
@@ -204,7 +207,7 @@ bool wdro_directions_set_decision(Directions *directions, const Stop *stop) {
 }
 
 /* With reduced costs d = z - W'p, the slope is z'Y = d'Y + a constant, and a costs d'a. So no price
- * is negative, and the dual simplex method can start from Y = 0, as in a shortest-path search. */
+ * is negative. */
 static void set_direction_prices(Directions *directions, double weight, const double *duals,
                                  const double *w) {
     const PackedLines *matrix = &directions->matrix;
@@ -230,7 +233,7 @@ static void set_direction_prices(Directions *directions, double weight, const do
 static void write_direction(Directions *directions, int side, double slope) {
     const double *parts = wdro_simplex_solution(directions->lp)->x;
     const PackedLines *matrix = &directions->matrix;
-    Direction direction = {side, WDRO_NONE, slope, 0};
+    RuleDirection direction = {side, WDRO_NONE, slope, 0};
     wdro_fill(directions->rows, 0, directions->dense);
     for (int j = 0; j < directions->variables; j++) {
         double y = parts[j] - parts[directions->variables + j];
@@ -260,6 +263,25 @@ static void write_direction(Directions *directions, int side, double slope) {
     directions->pool[directions->count] = direction;
 }
 
+/* The last basis suits the prices, and the side's own suits its move. Which start is the better one
+ * depends on the model, so it is measured. */
+static wdro_status solve_pricing_problem(Directions *directions, int side, const Stop *stop,
+                                         double *slope) {
+    int length = 2 * directions->variables + directions->instance->model.rows;
+    unsigned char *basis = directions->bases + wdro_at(side, length);
+    bool trial = ++directions->solves % PRICING_TRIAL_PERIOD == 0;
+    bool own = directions->pool[side].next != WDRO_NONE &&
+               (directions->pivots[1] < directions->pivots[0]) != trial;
+    if (own) {
+        wdro_simplex_set_basis(directions->lp, basis);
+    }
+    wdro_status status = solve_for_side(directions, side, stop, slope);
+    directions->pivots[own] +=
+        0.1 * (wdro_simplex_solution(directions->lp)->iterations - directions->pivots[own]);
+    wdro_simplex_get_basis(directions->lp, basis);
+    return status;
+}
+
 int wdro_price_direction(Directions *directions, int side, double weight, const double *duals,
                          const double *w, const Stop *stop) {
     int used = directions->columns.start[directions->count];
@@ -269,8 +291,7 @@ int wdro_price_direction(Directions *directions, int side, double weight, const 
     }
     double slope = 0;
     set_direction_prices(directions, weight, duals, w);
-    wdro_simplex_set_basis(directions->lp, directions->slack_basis);
-    if (solve_for_side(directions, side, stop, &slope) != WDRO_OPTIMAL) {
+    if (solve_pricing_problem(directions, side, stop, &slope) != WDRO_OPTIMAL) {
         return WDRO_NONE;
     }
     write_direction(directions, side, slope);
@@ -278,7 +299,7 @@ int wdro_price_direction(Directions *directions, int side, double weight, const 
 }
 
 static void put_first(Directions *directions, int direction) {
-    Direction *head = &directions->pool[directions->pool[direction].side];
+    RuleDirection *head = &directions->pool[directions->pool[direction].side];
     directions->pool[direction].next = head->next;
     head->next = direction;
 }

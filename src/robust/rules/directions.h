@@ -18,7 +18,7 @@ typedef struct {
     int side; /* as in support.h; WDRO_NONE once x has changed what the side needs */
     int next; /* the side's directions form a list, the most recently used first */
     double slope, cost;
-} Direction;
+} RuleDirection;
 
 typedef struct {
     const Instance *instance;
@@ -30,14 +30,17 @@ typedef struct {
     int *range_row;               /* [variables] or WDRO_NONE */
     /* The pricing problem, over the positive and the negative part of Y. */
     Simplex *lp;
-    unsigned char *slack_basis;
+    unsigned char *bases; /* where each side's last solve ended */
+    int solves;
+    double pivots[2]; /* the recent mean, from the last solve's basis and from the side's own */
     double *prices;
     double *gradients;       /* [parameters * (model rows + 1)] dg/dmove_k, one k after another */
     double *recession_slope; /* [sides] the least slope of a recession direction, or infinite */
     bool has_decision;
-    /* The pool. Direction s < sides is the side's recession direction, whose column is empty. */
+    /* The pool. RuleDirection s < sides is the side's recession direction, whose column is empty.
+     */
     int capacity, entry_capacity, count;
-    Direction *pool;
+    RuleDirection *pool;
     PackedLines columns;
     double *dense; /* [rows] scratch */
 } Directions;

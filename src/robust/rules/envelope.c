@@ -2,12 +2,15 @@
  * for. Where it is concave, the lengths are cut into cells, each with its own bound. */
 #include "robust/rules/envelope.h"
 
-/* Each cell ends this many times as far out as it begins. A bound is then within about 0.2% of the
- * transport cost, and the first cell ends at a millionth of the longest move. */
+#include <string.h>
+
+/* Each cell ends this many times as far out as it begins, and the first at a millionth of the
+ * longest move. One that matters is bounded in parts. */
 #define ENVELOPE_CELL_RATIO 1.115
 /* The search for the best tangent spans this factor either way. */
 #define ENVELOPE_SEARCH_SPAN 1e4
-enum { ENVELOPE_SEARCH_STEPS = 40 };
+
+enum { ENVELOPE_SEARCH_STEPS = 40, ENVELOPE_CELL_PARTS = 8 };
 /* With sides that have no end, the cells go this many times as far as the others can. */
 enum { ENVELOPE_TAIL_START = 256 };
 
@@ -28,7 +31,7 @@ static double transport_at(const Envelope *envelope, double length) {
 static double tangent_kappa(const Envelope *envelope, double length) {
     double p = wdro_move_exponent(envelope->ambiguity);
     return wdro_transport_exponent(envelope->ambiguity) * transport_at(envelope, length) /
-           (p * wdro_power(length, p));
+           (p * wdro_real_power(length, p));
 }
 
 static double cell_end(const Envelope *envelope, int cell) {
@@ -40,7 +43,7 @@ static double rule_line(const Envelope *envelope, const Rule *rule, double kappa
     double payment = wdro_rule_payment(rule, envelope->ranges, cost);
     for (int side = 0; side < envelope->sides; side++) {
         double start = envelope->ranges[side].start;
-        payment -= start > 0 ? kappa * wdro_power(start, cost.p) : 0;
+        payment -= start > 0 ? kappa * wdro_real_power(start, cost.p) : 0;
     }
     return payment;
 }
@@ -52,18 +55,21 @@ static void choose_length(Envelope *envelope, double length) {
         isinf(p) ? (SeparableCost){1, 0} : (SeparableCost){p, tangent_kappa(envelope, length)};
     envelope->room = isinf(p) ? length : WDRO_INFINITY;
     envelope->excess = transport_at(envelope, length) -
-                       (isinf(p) ? 0 : envelope->cost.kappa * wdro_power(length, p));
+                       (isinf(p) ? 0 : envelope->cost.kappa * wdro_real_power(length, p));
 }
 
-/* The most that kappa S - lambda psi(S) comes to, for a convex psi. */
-static double psi_conjugate(const Envelope *envelope, double kappa) {
+/* The S at which a convex lambda psi has the slope kappa. */
+static double tangent_power(const Envelope *envelope, double kappa) {
     double p = wdro_move_exponent(envelope->ambiguity);
     double order = wdro_transport_exponent(envelope->ambiguity);
-    if (isinf(order)) {
-        return kappa;
-    }
-    double length = pow(kappa * p / (order * envelope->lambda), 1 / (order - p));
-    return kappa * pow(length, p) - transport_at(envelope, length);
+    return isinf(order) ? 1 : pow(kappa * p / (order * envelope->lambda), p / (order - p));
+}
+
+/* The most that kappa S - lambda psi(S) comes to, which is there. */
+static double psi_conjugate(const Envelope *envelope, double kappa) {
+    double power = tangent_power(envelope, kappa);
+    return kappa * power -
+           transport_at(envelope, pow(power, 1 / wdro_move_exponent(envelope->ambiguity)));
 }
 
 static void choose_kappa(Envelope *envelope, double kappa) {
@@ -72,7 +78,7 @@ static void choose_kappa(Envelope *envelope, double kappa) {
 }
 
 /* Golden-section search on log kappa. */
-static void add_convex(Envelope *envelope, const Rule *rule) {
+static double convex_bound(const Envelope *envelope, const Rule *rule) {
     const double golden = 0.6180339887498949;
     double low = envelope->cost.kappa / ENVELOPE_SEARCH_SPAN;
     double high = envelope->cost.kappa * ENVELOPE_SEARCH_SPAN;
@@ -87,33 +93,45 @@ static void add_convex(Envelope *envelope, const Rule *rule) {
         least = wdro_min(bound, least);
         *(worse < best ? &low : &high) = worse;
     }
-    envelope->bound = wdro_min(least, envelope->bound);
-    choose_kappa(envelope, best);
+    return least;
 }
 
-/* The lower of the tangents' two lines, less lambda psi, is convex on either side of their
- * crossing. lines[0] and lines[1] are the rule's G at the cell's ends. */
-static double cell_bound(const Envelope *envelope, int cell, const double lines[2]) {
+/* The best rule's bound is convex in kappa, and falls while the adversary moves farther than the
+ * tangent's S. Returns what the next kappa may gain. */
+static double bisect_kappa(Envelope *envelope, const Rule *rule) {
+    double kappa = envelope->cost.kappa;
+    double power = tangent_power(envelope, kappa);
+    *(rule->mean_power > power ? &envelope->low : &envelope->high) = kappa;
+    double next = kappa * wdro_clamp(sqrt(rule->mean_power / power), 0.5, 2);
+    choose_kappa(envelope, envelope->low < next && next < envelope->high
+                               ? next
+                               : sqrt(envelope->low * envelope->high));
+    return fabs((rule->mean_power - power) * (envelope->cost.kappa - kappa));
+}
+
+/* On the lengths between two ends. The lower of their tangents' lines, less lambda psi, is convex
+ * on either side of the crossing. */
+static double smooth_bound(const Envelope *envelope, const double ends[2], const double lines[2]) {
     double p = wdro_move_exponent(envelope->ambiguity);
-    double ends[] = {cell_end(envelope, cell - 1), cell_end(envelope, cell)};
-    double outer = tangent_kappa(envelope, ends[1]);
-    double at_end = lines[1] + outer * wdro_power(ends[1], p) - transport_at(envelope, ends[1]);
-    if (cell == 0) {
-        return wdro_max(lines[1], at_end);
+    double kappas[2];
+    double bound = -WDRO_INFINITY;
+    for (int e = 0; e < 2; e++) {
+        kappas[e] = tangent_kappa(envelope, ends[ends[e] > 0 ? e : 1]);
+
+        bound = wdro_max(lines[e] + kappas[e] * wdro_real_power(ends[e], p) -
+                             transport_at(envelope, ends[e]),
+                         bound);
     }
-    double inner = tangent_kappa(envelope, ends[0]);
-    double at_start = lines[0] + inner * wdro_power(ends[0], p) - transport_at(envelope, ends[0]);
-    double crossing = wdro_clamp((lines[1] - lines[0]) / (inner - outer), wdro_power(ends[0], p),
-                                 wdro_power(ends[1], p));
-    double at_crossing = wdro_max(lines[0] + inner * crossing, lines[1] + outer * crossing) -
-                         transport_at(envelope, pow(crossing, 1 / p));
-    return wdro_max(wdro_max(at_start, at_end), at_crossing);
+    double crossing = ends[0] > 0 ? (lines[1] - lines[0]) / (kappas[0] - kappas[1]) : 0;
+    crossing = wdro_clamp(crossing, wdro_real_power(ends[0], p), wdro_real_power(ends[1], p));
+    double line = wdro_max(lines[0] + kappas[0] * crossing, lines[1] + kappas[1] * crossing);
+    return wdro_max(line - transport_at(envelope, pow(crossing, 1 / p)), bound);
 }
 
 /* Under the maximum norm the rule's cost on the box of half-width r is convex in r, once the sides
- * that end within the cell are taken at their ends. */
-static double box_cell_bound(const Envelope *envelope, int cell, const Rule *rule, SideRange *box) {
-    double ends[] = {cell_end(envelope, cell - 1), cell_end(envelope, cell)};
+ * that end between the two are taken at their ends. */
+static double box_bound(const Envelope *envelope, const Rule *rule, const double ends[2],
+                        SideRange *box) {
     double costs[2];
     for (int e = 0; e < 2; e++) {
         for (int side = 0; side < envelope->sides; side++) {
@@ -146,32 +164,75 @@ static double tail_bound(const Envelope *envelope, const Rule *rule, SideRange *
                                          envelope->endless_slope);
 }
 
-static void add_concave(Envelope *envelope, const Rule *rule, double covered, SideRange *scratch) {
+/* By one rule, in parts. */
+static double cell_bound(const Envelope *envelope, const Rule *rule, int cell, int parts,
+                         SideRange *scratch) {
     bool box = isinf(wdro_move_exponent(envelope->ambiguity));
-    double lines[2] = {0};
-    int worst = 0;
+    double start = cell_end(envelope, cell - 1);
+    double width = (cell_end(envelope, cell) - start) / parts;
+    double bound = -WDRO_INFINITY;
+    for (int part = 0; part < parts; part++) {
+        double ends[] = {start + part * width, start + (part + 1) * width};
+        double lines[2] = {0};
+        for (int e = 0; e < 2 && !box; e++) {
+            lines[e] =
+                rule_line(envelope, rule, tangent_kappa(envelope, ends[ends[e] > 0 ? e : 1]));
+        }
+        double here =
+            box ? box_bound(envelope, rule, ends, scratch) : smooth_bound(envelope, ends, lines);
+        bound = isnan(here) ? WDRO_INFINITY : wdro_max(here, bound);
+    }
+    return bound;
+}
+
+/* The two lines of a cell may come from different rules. */
+static double coarse_bound(Envelope *envelope, const Rule *rule, int cell, SideRange *scratch) {
+    if (isinf(wdro_move_exponent(envelope->ambiguity))) {
+        return cell_bound(envelope, rule, cell, 1, scratch);
+    }
+    double ends[] = {cell_end(envelope, cell - 1), cell_end(envelope, cell)};
+    envelope->lines[cell] = wdro_min(rule_line(envelope, rule, tangent_kappa(envelope, ends[1])),
+                                     envelope->lines[cell]);
+    return smooth_bound(envelope, ends,
+                        (double[]){envelope->lines[cell - (cell > 0)], envelope->lines[cell]});
+}
+
+static void choose_cell(Envelope *envelope, int cell) {
+    envelope->tried[cell] = true;
+    choose_length(envelope, cell_end(envelope, cell));
+}
+
+/* The next rule is for an end of the worst cell. Returns whether there is one that has had none. */
+static bool add_concave(Envelope *envelope, const Rule *rule, double covered, SideRange *scratch) {
+    double *bounds = envelope->bounds;
     for (int cell = 0; cell < ENVELOPE_CELLS && cell_end(envelope, cell) <= covered; cell++) {
-        lines[0] = lines[1];
-        lines[1] =
-            box ? 0 : rule_line(envelope, rule, tangent_kappa(envelope, cell_end(envelope, cell)));
-        double bound =
-            box ? box_cell_bound(envelope, cell, rule, scratch) : cell_bound(envelope, cell, lines);
-        envelope->bounds[cell] = bound < envelope->bounds[cell] ? bound : envelope->bounds[cell];
+        double bound = coarse_bound(envelope, rule, cell, scratch);
+        bounds[cell] = bound < bounds[cell] ? bound : bounds[cell];
     }
     if (covered >= envelope->longest) {
         envelope->tail = wdro_min(tail_bound(envelope, rule, scratch), envelope->tail);
     }
-    for (int cell = 1; cell < ENVELOPE_CELLS; cell++) {
-        worst = envelope->bounds[cell] >= envelope->bounds[worst] ? cell : worst;
+    int worst = 0;
+    for (int cell = 0; cell < ENVELOPE_CELLS; cell++) {
+        double transport = transport_at(envelope, cell_end(envelope, cell));
+        if (bounds[cell] > envelope->target && cell_end(envelope, cell) <= covered &&
+            (ENVELOPE_CELL_RATIO - 1) * transport > envelope->precision) {
+            bounds[cell] = wdro_min(cell_bound(envelope, rule, cell, ENVELOPE_CELL_PARTS, scratch),
+                                    bounds[cell]);
+        }
+        worst = bounds[cell] >= bounds[worst] ? cell : worst;
     }
-    envelope->bound = wdro_max(envelope->bounds[worst], envelope->tail);
-    choose_length(envelope, cell_end(envelope, worst));
+    envelope->bound = wdro_max(bounds[worst], envelope->tail);
+    worst -= envelope->tried[worst] && worst > 0;
+    bool untried = !envelope->tried[worst];
+    choose_cell(envelope, worst);
+    return untried;
 }
 
 /* The norm of one number for each parameter: the larger of its sides'. */
 static double add_to_norm(double sum, double up, double down, double p) {
     double size = wdro_max(wdro_max(up, down), 0);
-    return isinf(p) ? wdro_max(sum, size) : sum + wdro_power(size, p);
+    return isinf(p) ? wdro_max(sum, size) : sum + wdro_real_power(size, p);
 }
 
 static void find_longest_move(Envelope *envelope) {
@@ -198,7 +259,7 @@ static void find_longest_move(Envelope *envelope) {
     envelope->longest = envelope->longest > 0 ? envelope->longest : 1;
 }
 
-void wdro_envelope_start(Envelope *envelope) {
+void wdro_envelope_start(Envelope *envelope, double kappa) {
     double length = envelope->good_length;
     double slope = envelope->good_slope;
     envelope->sides = 2 * envelope->ambiguity->problem->parameters;
@@ -206,40 +267,52 @@ void wdro_envelope_start(Envelope *envelope) {
     double order = wdro_transport_exponent(envelope->ambiguity);
     envelope->bound = envelope->tail = envelope->room = WDRO_INFINITY;
     envelope->excess = 0;
+
     if (wdro_is_separable(envelope->ambiguity)) {
         envelope->cost =
             isinf(order) ? (SeparableCost){1, 0} : (SeparableCost){order, envelope->lambda};
     } else if (psi_is_concave(envelope)) {
         wdro_fill(ENVELOPE_CELLS, WDRO_INFINITY, envelope->bounds);
         find_longest_move(envelope);
-        choose_length(envelope, length > 0 ? length : envelope->longest);
+        wdro_fill(ENVELOPE_CELLS, WDRO_INFINITY, envelope->lines);
+        memset(envelope->tried, 0, sizeof envelope->tried);
+        double cells_below =
+            length > 0 ? log(envelope->longest / length) / log(ENVELOPE_CELL_RATIO) : 0;
+        choose_cell(envelope,
+                    ENVELOPE_CELLS - 1 - (int)wdro_clamp(cells_below, 0, ENVELOPE_CELLS - 1));
     } else {
-        choose_kappa(envelope, length * slope > 0 ? slope / (p * pow(length, p - 1)) : 1);
+        double guess = length * slope > 0 ? slope / (p * pow(length, p - 1)) : 1;
+        envelope->low = 0;
+        envelope->high = WDRO_INFINITY;
+        choose_kappa(envelope, kappa > 0 ? kappa : guess);
     }
 }
 
+/* How far the rule is feasible, if that is not as far as every side goes. */
+static double covered_length(const Envelope *envelope) {
+    for (int side = 0; side < envelope->sides; side++) {
+        if (isinf(envelope->recession_slope[side]) &&
+            envelope->ranges[side].room > envelope->room) {
+            return envelope->room;
+        }
+    }
+    return WDRO_INFINITY;
+}
+
 bool wdro_envelope_add(Envelope *envelope, const Rule *rule, SideRange *scratch) {
-    double kappa = envelope->cost.kappa;
-    double room = envelope->room;
     if (isinf(rule->cost)) {
         return false;
     }
     if (wdro_is_separable(envelope->ambiguity)) {
-        double payment = wdro_rule_payment(rule, envelope->ranges, envelope->cost);
+        envelope->bound = wdro_rule_payment(rule, envelope->ranges, envelope->cost);
         for (int side = 0; side < envelope->sides; side++) {
-            payment -= transport_at(envelope, envelope->ranges[side].start);
+            envelope->bound -= transport_at(envelope, envelope->ranges[side].start);
         }
-        envelope->bound = wdro_min(payment, envelope->bound);
-    } else if (psi_is_concave(envelope)) {
-        double covered = WDRO_INFINITY;
-        for (int side = 0; side < envelope->sides; side++) {
-            bool cut_short = isinf(envelope->recession_slope[side]) &&
-                             envelope->ranges[side].room > envelope->room;
-            covered = cut_short ? envelope->room : covered;
-        }
-        add_concave(envelope, rule, covered, scratch);
-    } else {
-        add_convex(envelope, rule);
+        return false;
     }
-    return fabs(envelope->cost.kappa - kappa) > 0.01 * kappa || envelope->room != room;
+    if (psi_is_concave(envelope)) {
+        return add_concave(envelope, rule, covered_length(envelope), scratch);
+    }
+    envelope->bound = wdro_min(convex_bound(envelope, rule), envelope->bound);
+    return bisect_kappa(envelope, rule) > envelope->precision;
 }

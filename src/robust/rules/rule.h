@@ -35,13 +35,14 @@ typedef struct {
 
 typedef struct {
     int parameters;
-    double cost; /* at the start; infinite if there is no rule */
+    double cost;       /* at the start; infinite if there is no rule */
+    double mean_power; /* of sum_k |move_k|^p, under the adversary that the rule is best against */
     int count;
     RulePiece *pieces; /* in the order of their sides */
 
 } Rule;
 
-static inline double wdro_power(double base, double p) {
+static inline double wdro_real_power(double base, double p) {
     return p == 1 ? base : p == 2 ? base * base : pow(base, p);
 }
 
@@ -50,7 +51,7 @@ static inline double wdro_best_length(SeparableCost cost, SideRange range, doubl
     if (cost.p == 1 || cost.kappa == 0 || slope <= 0) {
         return slope > cost.kappa ? range.room : 0;
     }
-    double length = wdro_power(slope / (cost.kappa * cost.p), 1 / (cost.p - 1));
+    double length = wdro_real_power(slope / (cost.kappa * cost.p), 1 / (cost.p - 1));
     return wdro_clamp(length - range.start, 0, range.room);
 }
 
@@ -59,8 +60,8 @@ static inline double wdro_side_gain(SeparableCost cost, SideRange range, double 
     if (length == 0 || isinf(length)) {
         return length;
     }
-    return slope * length - cost.kappa * (wdro_power(range.start + length, cost.p) -
-                                          wdro_power(range.start, cost.p));
+    return slope * length - cost.kappa * (wdro_real_power(range.start + length, cost.p) -
+                                          wdro_real_power(range.start, cost.p));
 }
 
 /* What the rule pays, without the transport to the sides' starts. */

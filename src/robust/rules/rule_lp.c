@@ -52,6 +52,7 @@ static int first_slope_row(const RuleLp *lp) {
 
 void wdro_clear_rule_basis(const RuleLp *lp, RuleBasis *basis) {
     int columns = first_direction_column(lp);
+    basis->kappa = 0;
     basis->count = 2 * lp->rule.parameters;
     for (int side = 0; side < basis->count; side++) {
         basis->columns[side] = (RuleColumn){side, BASIC, BASIC, 0};
@@ -64,7 +65,7 @@ static bool is_linear(SeparableCost cost) {
     return cost.p == 1 || cost.kappa == 0;
 }
 
-static const Direction *direction_at(const RuleLp *lp, const RuleBasis *basis, int c) {
+static const RuleDirection *direction_at(const RuleLp *lp, const RuleBasis *basis, int c) {
     return &lp->directions.pool[basis->columns[c].direction];
 }
 
@@ -109,7 +110,7 @@ static void write_start(RuleLp *lp, const double *sample) {
 
 static void write_direction_column(RuleLp *lp, const RuleBasis *basis, int c, double dearest) {
     const PackedLines *columns = &lp->directions.columns;
-    const Direction *direction = direction_at(lp, basis, c);
+    const RuleDirection *direction = direction_at(lp, basis, c);
     int line = basis->columns[c].direction;
     int column = first_direction_column(lp) + c;
     lp->cost[column] = isinf(direction->slope) ? RULE_ARTIFICIAL_COST * dearest : direction->cost;
@@ -123,7 +124,7 @@ static void write_direction_column(RuleLp *lp, const RuleBasis *basis, int c, do
 }
 
 static bool needs_slope_row(const RuleLp *lp, SeparableCost cost, const RuleBasis *basis, int c) {
-    const Direction *direction = direction_at(lp, basis, c);
+    const RuleDirection *direction = direction_at(lp, basis, c);
     int first = lp->side_start[direction->side];
     if (is_linear(cost)) {
         return c == first;
@@ -237,7 +238,7 @@ static double slope_row_dual(const RuleLp *lp, int c) {
 /* The move at which the adversary meets column c's slope. */
 static double move_at_slope(const RuleLp *lp, const RuleRequest *request, const RuleBasis *basis,
                             int c) {
-    const Direction *direction = direction_at(lp, basis, c);
+    const RuleDirection *direction = direction_at(lp, basis, c);
     return is_linear(request->cost)
                ? lp->lengths[direction->side]
                : wdro_best_length(request->cost, request->ranges[direction->side],
@@ -245,11 +246,17 @@ static double move_at_slope(const RuleLp *lp, const RuleRequest *request, const 
 }
 
 static void read_moves(RuleLp *lp, const RuleRequest *request, const RuleBasis *basis, int side) {
+    double start = request->ranges[side].start;
+    double least_power = wdro_real_power(start, request->cost.p);
+    lp->rule.mean_power += least_power;
     lp->probability[side] = lp->mean_move[side] = 0;
     for (int c = lp->side_start[side]; c < lp->side_start[side + 1]; c++) {
         if (slope_row_dual(lp, c) > 0) {
             lp->probability[side] += slope_row_dual(lp, c);
-            lp->mean_move[side] += slope_row_dual(lp, c) * move_at_slope(lp, request, basis, c);
+            double move = move_at_slope(lp, request, basis, c);
+            lp->mean_move[side] += slope_row_dual(lp, c) * move;
+            lp->rule.mean_power += slope_row_dual(lp, c) *
+                                   (wdro_real_power(start + move, request->cost.p) - least_power);
         }
     }
     lp->spread[side] = (1 - lp->probability[side]) * lp->mean_move[side];
@@ -289,6 +296,8 @@ double wdro_solve_restricted_master(RuleLp *lp, const RuleRequest *request, Rule
     const Directions *directions = &lp->directions;
     lp->rule.cost = WDRO_INFINITY;
     lp->rule.count = 0;
+    lp->rule.mean_power = 0;
+    basis->kappa = request->cost.kappa;
     if (!load_restricted_master(lp, request, basis) ||
         wdro_simplex_solve(lp->lp, request->stop) != WDRO_OPTIMAL) {
         return WDRO_INFINITY;
@@ -313,7 +322,7 @@ double wdro_solve_restricted_master(RuleLp *lp, const RuleRequest *request, Rule
 double wdro_direction_reduced_cost(const RuleLp *lp, const RuleRequest *request,
                                    const RuleBasis *basis, int direction) {
     const double *duals = wdro_simplex_solution(lp->lp)->row_duals;
-    const Direction *candidate = &lp->directions.pool[direction];
+    const RuleDirection *candidate = &lp->directions.pool[direction];
     double reduced_cost = wdro_direction_price(&lp->directions, direction, duals) -
                           duals[lp->directions.rows + candidate->side];
     for (int c = lp->side_start[candidate->side]; c < lp->side_start[candidate->side + 1]; c++) {

@@ -24,6 +24,7 @@ typedef struct {
 
 /* Where a solve ended, and the next one starts. */
 typedef struct {
+    double kappa; /* that it was optimal for; 0 if unknown */
     int count;
     RuleColumn *columns;     /* sorted by side */
     unsigned char *statuses; /* of w and t, then of the rows before the slopes' */
@@ -33,8 +34,9 @@ typedef struct {
     const double *sample; /* after the moves at which the sides start */
     const SideRange *ranges;
     SeparableCost cost;
-    double target; /* a payment that is good enough */
-    int rounds;    /* the most rounds of pricing */
+    double target;    /* a payment that is good enough */
+    double precision; /* a gain that is not worth a few more rounds */
+    int rounds;       /* the most rounds of pricing */
     const Stop *stop;
 } RuleRequest;
 

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { RULE_MAX_NODES = 4096, RULE_BASIS_BYTES = 1 << 26, RULE_MAX_SURROGATES = 5 };
+enum { RULE_MAX_NODES = 4096, RULE_BASIS_BYTES = 1 << 26, RULE_MAX_SURROGATES = 32 };
 /* A split leaves at least this share of an interval on either side. */
 #define RULE_LEAST_SHARE 0.1
 
@@ -20,7 +20,7 @@ void wdro_rule_search_carve(RuleSearch *search, Arena *arena, const Instance *in
         wdro_min_int(instance->samples.capacity, (int)(RULE_BASIS_BYTES / bytes) + 1);
     search->bases = WDRO_TAKE(arena, RuleBasis, search->basis_count + 1);
     for (int b = 0; b <= search->basis_count; b++) {
-        RuleBasis basis = {0, WDRO_TAKE(arena, RuleColumn, search->lp.capacity), NULL};
+        RuleBasis basis = {.columns = WDRO_TAKE(arena, RuleColumn, search->lp.capacity)};
         basis.statuses = WDRO_TAKE(arena, unsigned char, statuses);
         if (search->bases) {
             search->bases[b] = basis;
@@ -125,25 +125,27 @@ static void enter_node(RuleSearch *search, int node) {
 }
 
 static void copy_rule_basis(const RuleSearch *search, const RuleBasis *from, RuleBasis *to) {
+    to->kappa = from->kappa;
     to->count = from->count;
     memcpy(to->columns, from->columns, (size_t)from->count * sizeof *from->columns);
     memcpy(to->statuses, from->statuses, wdro_rule_status_count(&search->lp));
 }
 
-/* The root keeps the sample's own basis. The other nodes go on from each other's. */
-static RuleBasis *node_basis(RuleSearch *search, int node) {
+/* The root keeps the sample's own basis, once it has priced directions for it. The other nodes go
+ * on from each other's. */
+static RuleBasis *node_basis(RuleSearch *search, int node, bool prices) {
     RuleBasis *own = &search->bases[search->sample % search->basis_count];
     RuleBasis *shared = &search->bases[search->basis_count];
-    if (own->count == 0 && search->latest) {
-        copy_rule_basis(search, search->latest, own);
-    } else if (own->count == 0) {
-        wdro_clear_rule_basis(&search->lp, own);
-    }
-    if (search->node_count == 3 && node > 0) {
+    RuleBasis *basis = node == 0 && (prices || own->count > 0) ? own : shared;
+    if (node == 0 && own->count == 0 && search->latest) {
+        copy_rule_basis(search, search->latest, basis);
+    } else if (node == 0 && own->count == 0) {
+        wdro_clear_rule_basis(&search->lp, basis);
+    } else if (node == 2 && own->count > 0) {
         copy_rule_basis(search, own, shared);
     }
-    search->latest = own;
-    return node == 0 ? own : shared;
+    search->latest = basis == own ? own : search->latest;
+    return basis;
 }
 
 /* Sets search->move, and where to split the node. */
@@ -175,23 +177,25 @@ static bool solve_surrogate(RuleSearch *search, RuleRequest request, RuleBasis *
     for (int side = 0; side < 2 * search->lp.rule.parameters; side++) {
         SideRange range = search->ranges[side];
         search->clipped[side] = (SideRange){range.start, wdro_min(range.room, envelope->room)};
-        request.target += request.cost.kappa * wdro_power(range.start, request.cost.p);
+        request.target += request.cost.kappa * wdro_real_power(range.start, request.cost.p);
     }
     return wdro_generate_rule(&search->lp, &request, basis, search->added);
 }
 
 static void bound_node(RuleSearch *search, int index, RuleRequest request) {
     RuleNode *node = &search->nodes[index];
-    RuleBasis *basis = node_basis(search, index);
+    RuleBasis *basis = node_basis(search, index, request.rounds > 0);
     enter_node(search, index);
-    wdro_envelope_start(&search->envelope);
+    search->envelope.target = request.target;
+    search->envelope.precision = request.precision;
+    wdro_envelope_start(&search->envelope, basis->kappa);
     node->state = NODE_FINAL;
     for (int solves = 0; solves < RULE_MAX_SURROGATES && solve_surrogate(search, request, basis);
          solves++) {
         read_adversary(search, node);
         bool more = wdro_envelope_add(&search->envelope, &search->lp.rule, search->clipped);
         node->bound = wdro_min(search->envelope.bound, node->bound);
-        if (!more || node->bound <= request.target) {
+        if (!more || node->bound <= request.target || request.rounds == 0) {
             break;
         }
     }
@@ -207,7 +211,8 @@ static int highest_leaf(const RuleSearch *search) {
     return highest;
 }
 
-bool wdro_rule_search_step(RuleSearch *search, double target, int rounds, const Stop *stop) {
+bool wdro_rule_search_step(RuleSearch *search, double value, double tolerance, int rounds,
+                           const Stop *stop) {
     int index = highest_leaf(search);
     RuleNode *node = &search->nodes[index];
     if (node->state == NODE_BOUNDED && search->node_count + 2 <= RULE_MAX_NODES) {
@@ -222,8 +227,8 @@ bool wdro_rule_search_step(RuleSearch *search, double target, int rounds, const 
         return false;
     }
     bound_node(search, index,
-               (RuleRequest){search->point, search->clipped, .target = target, .rounds = rounds,
-                             .stop = stop});
+               (RuleRequest){search->point, search->clipped, .target = value + tolerance,
+                             .precision = tolerance, .rounds = rounds, .stop = stop});
     return true;
 }
 

@@ -50,9 +50,10 @@ double wdro_useful_room(const RuleSearch *search, int side, double value, double
 void wdro_rule_search_start(RuleSearch *search, int sample, double lambda, double length,
                             double slope);
 
-/* Bounds one more node, with at most so many rounds of pricing, or until its bound is `target`.
- * False if no node is left that could lower the bound. */
-bool wdro_rule_search_step(RuleSearch *search, double target, int rounds, const Stop *stop);
+/* Bounds one more node, with at most so many rounds of pricing, or until its bound is within the
+ * tolerance of a known value. False if no node is left that could lower the bound. */
+bool wdro_rule_search_step(RuleSearch *search, double value, double tolerance, int rounds,
+                           const Stop *stop);
 
 /* The largest bound among the leaves. */
 double wdro_rule_search_bound(const RuleSearch *search);
