@@ -4,7 +4,8 @@
  *     minimize  radius lambda + sum w_i s_i
  *     subject to  s_i >= cost at a place - lambda distance,   lambda >= slope along a direction.
  *
- * With uncertain costs the same holds, if all the places of a sample share one y. */
+ * With uncertain costs the same holds, if all the places of a sample share one y; with both kinds,
+ * those that agree in the rows' parameters. CVaR takes the larger of two such sums, each scaled. */
 #include "support/reference.h"
 
 #include "support/exact_lp.h"
@@ -193,10 +194,30 @@ static double support_end(const Toy *toy, int k, double sign) {
     return sign > 0 ? toy->support_upper[k] : toy->support_lower[k];
 }
 
-/* The places of a sample: the ball's corners at order inf, and the support's faces at order 1. */
-static void add_places(GrowingLp *lp, const Toy *toy, const wdro_settings *settings,
-                       const Place *sample, int y, int epigraph) {
+static bool stands_in_rows(const Toy *toy, int k) {
+    bool found = false;
+    for (const wdro_term *term = toy->terms; term < toy->terms + toy->term_count; term++) {
+        found = found || (term->row != WDRO_OBJECTIVE && term->parameter == k && term->value != 0);
+    }
+    return found;
+}
+
+/* Numbers the ways in which the rows' parameters can move. */
+static int rows_code(const Toy *toy, const double *signs) {
+    int code = 0;
+    for (int k = 0; k < toy->parameters; k++) {
+        code = 3 * code + (stands_in_rows(toy, k) ? (int)signs[k] + 1 : 0);
+    }
+    return code;
+}
+
+/* The places of a sample: the ball's corners at order inf, and the support's faces at order 1.
+ * Returns the last y that they share. */
+static int add_places(GrowingLp *lp, const Toy *toy, const wdro_settings *settings,
+                      const Place *sample, int lambda, int epigraph) {
     int d = toy->parameters;
+    int shared[3 * 3 * 3 * 3] = {0};
+    int y = OWN_Y;
     bool corners = isinf(settings->order);
     for (int code = 0; code < (int)pow(3, d); code++) {
         double signs[TOY_PARAMETERS];
@@ -213,15 +234,21 @@ static void add_places(GrowingLp *lp, const Toy *toy, const wdro_settings *setti
         bool wanted = settings->radius == 0 ? moved == 0
                       : corners             ? moved == (settings->norm == 1 ? 1 : d)
                                             : finite;
+        if (wanted && has_uncertain_costs(toy)) {
+            int *own = &shared[rows_code(toy, signs)];
+            y = *own = *own ? *own : add_second_stage(lp, toy, &place);
+        }
         int row = wanted ? add_cost_row(lp, toy, &place, y, epigraph) : WDRO_NONE;
         for (int k = 0; k < d && wanted && !corners; k++) {
-            new_product(lp, row, toy->first, signs[k], place.start[k]);
-            new_product(lp, row, toy->first, -signs[k], sample->start[k]);
+            new_product(lp, row, lambda, signs[k], place.start[k]);
+            new_product(lp, row, lambda, -signs[k], sample->start[k]);
         }
     }
+    return y;
 }
 
-static void add_directions(GrowingLp *lp, const Toy *toy, const wdro_settings *settings, int y) {
+static void add_directions(GrowingLp *lp, const Toy *toy, const wdro_settings *settings, int lambda,
+                           int y) {
     int d = toy->parameters;
     for (int code = 0; code < (int)pow(3, d) && settings->radius > 0 && settings->order == 1;
          code++) {
@@ -232,7 +259,7 @@ static void add_directions(GrowingLp *lp, const Toy *toy, const wdro_settings *s
             wanted = wanted && (signs[k] == 0 || isinf(support_end(toy, k, signs[k])));
         }
         if (wanted) {
-            add_cost_row(lp, toy, &direction, y, toy->first);
+            add_cost_row(lp, toy, &direction, y, lambda);
         }
     }
 }
@@ -245,24 +272,61 @@ static double total_weight(const Toy *toy) {
     return total;
 }
 
+/* Sample i's payment at the price in the column `lambda`, as a new column. */
+static int add_payment(GrowingLp *lp, const Toy *toy, const wdro_settings *settings, int i,
+                       int lambda) {
+    Place sample = place_of(toy, &toy->values[(size_t)i * (size_t)toy->parameters]);
+    int epigraph = new_column(lp, 0, -WDRO_INFINITY, WDRO_INFINITY);
+    int y = add_places(lp, toy, settings, &sample, lambda, epigraph);
+    if (y != OWN_Y) {
+        add_directions(lp, toy, settings, lambda, y);
+    }
+    return epigraph;
+}
+
+/* Puts the columns from `larger` on above  factor * payment(lambda / factor) + (1 - factor) tau. */
+static void add_piece(GrowingLp *lp, const Toy *toy, const wdro_settings *settings, double factor,
+                      int larger) {
+    int price = new_column(lp, 0, 0, WDRO_INFINITY);
+    int link = new_row(lp, 0, WDRO_INFINITY);
+    new_entry(lp, link, toy->first, 1);
+    new_entry(lp, link, price, -factor);
+    for (int i = 0; i < toy->samples; i++) {
+        int row = new_row(lp, 0, WDRO_INFINITY);
+        new_entry(lp, row, larger + i, 1);
+        new_entry(lp, row, toy->first + 1, factor - 1);
+        if (toy->weights[i] > 0 && factor > 0) {
+            new_entry(lp, row, add_payment(lp, toy, settings, i, price), -factor);
+        }
+    }
+    if (!has_uncertain_costs(toy) && factor > 0) {
+        add_directions(lp, toy, settings, price, OWN_Y);
+    }
+}
+
 /* Its columns start with x and lambda. Its optimum is the problem's times the total weight. */
 static GrowingLp *extensive_form(const Toy *toy, const wdro_settings *settings,
                                  const double *decision) {
     GrowingLp *lp = lp_over_decision(toy, decision);
-    new_column(lp, settings->radius * total_weight(toy), 0, WDRO_INFINITY);
+    int lambda = new_column(lp, settings->radius * total_weight(toy), 0, WDRO_INFINITY);
+    double weight = settings->cvar_weight;
+    if (weight > 0) {
+        int larger = new_column(lp, 0, -WDRO_INFINITY, WDRO_INFINITY) + 1; /* after tau */
+        for (int i = 0; i < toy->samples; i++) {
+            new_column(lp, toy->weights[i], -WDRO_INFINITY, WDRO_INFINITY);
+        }
+        add_piece(lp, toy, settings, 1 - weight, larger);
+        add_piece(lp, toy, settings, 1 - weight + weight / (1 - settings->cvar_level), larger);
+        return lp;
+    }
     for (int i = 0; i < toy->samples; i++) {
         if (toy->weights[i] > 0) {
-            Place sample = place_of(toy, &toy->values[(size_t)i * (size_t)toy->parameters]);
-            int epigraph = new_column(lp, toy->weights[i], -WDRO_INFINITY, WDRO_INFINITY);
-            int y = has_uncertain_costs(toy) ? add_second_stage(lp, toy, &sample) : OWN_Y;
-            add_places(lp, toy, settings, &sample, y, epigraph);
-            if (y != OWN_Y) {
-                add_directions(lp, toy, settings, y);
-            }
+            int payment = add_payment(lp, toy, settings, i, lambda);
+            lp->cost[payment] = toy->weights[i];
         }
     }
     if (!has_uncertain_costs(toy)) {
-        add_directions(lp, toy, settings, OWN_Y);
+        add_directions(lp, toy, settings, lambda, OWN_Y);
     }
     return lp;
 }
@@ -284,7 +348,7 @@ Reference cost_at(const Toy *toy, const double *decision, const double *values) 
     return solve_and_free(lp, toy->maximize ? -1 : 1);
 }
 
-static double ground_distance(const Toy *toy, double norm, int i, const double *atom) {
+double ground_distance(const Toy *toy, double norm, int i, const double *atom) {
     double sum = 0;
     for (int k = 0; k < toy->parameters; k++) {
         double difference = fabs(atom[k] - toy->values[i * toy->parameters + k]);

@@ -11,7 +11,8 @@ typedef struct {
 
 /* The optimum as one LP with a y for every place that a sample can move to. That takes radius 0, or
  * certain costs or certain rows in the second stage and one of: order 1 or inf under norm 1 or inf
- * without bounds; order 1 under norm 1; order inf under norm inf. With a `decision`, x is held
+ * without bounds; order 1 under norm 1; order inf under norm inf. Both may be uncertain in the last
+ * two, if each parameter stands in one of them and has two bounds. With a `decision`, x is held
  * there. */
 Reference extensive_optimum(const Toy *toy, const wdro_settings *settings, const double *decision);
 
@@ -21,6 +22,9 @@ Reference exact_optimum(const Toy *toy, const wdro_settings *settings);
 
 /* The decision's total cost when the parameters have these values. */
 Reference cost_at(const Toy *toy, const double *decision, const double *values);
+
+/* From sample i to a point. */
+double ground_distance(const Toy *toy, double norm, int i, const double *atom);
 
 /* The Wasserstein distance between the toy's samples and a distribution, by a transport LP. At
  * order inf it is the longest move from an atom's own source. */

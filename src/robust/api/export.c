@@ -28,6 +28,16 @@ static void build_found_cones(ConeBuilder *builder, wdro_solver *solver, int bou
     }
 }
 
+static void build_flat_block(Reformulation *program, int block, const double *sample) {
+    wdro_build_cost_block(program, sample);
+    if (program->builder->link.cost) {
+        double *cost = program->builder->link.cost + program->y;
+        wdro_cost_block_costs(program, block, cost);
+        wdro_scale(program->end - program->y, wdro_cost_block_weight(program->instance, block),
+                   cost);
+    }
+}
+
 /* False if the program is too large to count. */
 static bool build_extensive_form(ConeBuilder *builder, wdro_solver *solver) {
     Instance *instance = &solver->instance;
@@ -39,14 +49,17 @@ static bool build_extensive_form(ConeBuilder *builder, wdro_solver *solver) {
         build_found_cones(builder, solver, program.lambda);
         program.has_gain = false; /* the blocks are those of radius 0 */
     }
+    RiskBlock risk = {0};
+    if (wdro_has_threshold(&instance->model)) {
+        wdro_build_risk_links(&risk, &program);
+    }
     bool fits = true;
     for (int i = 0; i < wdro_cost_blocks(instance) && fits; i++) {
         wdro_get_sample(&instance->samples, i, sample);
-        wdro_build_cost_block(&program, sample);
-        if (builder->link.cost) {
-            double *cost = builder->link.cost + program.y;
-            wdro_cost_block_costs(&program, i, cost);
-            wdro_scale(program.end - program.y, wdro_cost_block_weight(instance, i), cost);
+        if (wdro_has_threshold(&instance->model)) {
+            wdro_build_flat_risk_block(&risk, i, sample);
+        } else {
+            build_flat_block(&program, i, sample);
         }
         fits = (builder->link.rows | builder->link.shape.entries | builder->link.shape.columns) <
                COLUMN_BLOCK / 2;
@@ -82,6 +95,11 @@ static wdro_error check_exportable(wdro_solver *solver, wdro_fault *fault) {
                          "a cone program has no integer variables; export the relaxation");
     }
     wdro_set_instance_radius(instance, instance->settings.radius);
+    if (wdro_moves_jointly(&instance->ambiguity)) {
+        return wdro_fail(fault, WDRO_ERROR_UNSUPPORTED,
+                         "uncertain second-stage costs and uncertain rows together are one cone "
+                         "program at radius 0 only");
+    }
     if (solver->formulation.decomposition && wdro_uses_moved_samples(&instance->ambiguity)) {
         return wdro_fail(
             fault, WDRO_ERROR_UNSUPPORTED,

@@ -215,8 +215,11 @@ wdro_error wdro_set_radius(wdro_solver *solver, double radius, wdro_fault *fault
     wdro_settings settings = instance->settings;
     settings.radius = radius;
     wdro_error error = check_settings(&solver->instance, &settings, fault);
-    if (WDRO_WITH_ANY_SUPPORT && !error && radius > 0 && !instance->ambiguity.support &&
-        wdro_searches_support(&instance->problem, &instance->dimensions, &settings)) {
+    bool spared =
+        (WDRO_WITH_ANY_SUPPORT && !instance->ambiguity.support &&
+         wdro_searches_support(&instance->problem, &instance->dimensions, &settings)) ||
+        (WDRO_WITH_JOINT && !instance->ambiguity.joint && wdro_is_joint(&instance->dimensions));
+    if (!error && radius > 0 && spared) {
         error = wdro_fail(fault, WDRO_ERROR_BUFFER,
                           "the buffer has room for radius 0 only; size it for a positive radius");
     }

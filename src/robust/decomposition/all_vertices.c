@@ -137,7 +137,7 @@ void wdro_build_slope_limit(ConeBuilder *builder, DualFunction *function, const 
         wdro_fill(d, 0, function->move);
         function->move[k] = 1;
         const double *slope = wdro_slope_cut(function, dual, function->move);
-        for (int j = 0; j < n + 2; j++) {
+        for (int j = 0; j < wdro_point_size(model); j++) {
             /* Order 1 makes the largest slope 1, and far below that is rounding. */
             double value = fabs(slope[j]) > ZERO_TOLERANCE ? slope[j] : 0;
             wdro_build_norm_entry(builder, rows, k, j < n ? j : COLUMN_ONE, value);

@@ -36,8 +36,10 @@ wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings 
     } else if (!WDRO_WITH_MOVED_SAMPLES && rows && settings->radius > 0 &&
                !wdro_is_lipschitz_penalty(&kind)) {
         missing = "this ambiguity set needs a build with WDRO_WITH_MOVED_SAMPLES";
-    } else if (settings->cvar_weight != 0) {
+    } else if (!WDRO_WITH_CVAR && settings->cvar_weight != 0) {
         missing = "CVaR needs a build with WDRO_WITH_CVAR";
+    } else if (!WDRO_WITH_JOINT && settings->radius > 0 && wdro_is_joint(&instance->dimensions)) {
+        missing = "uncertain costs and rows together need a build with WDRO_WITH_JOINT";
     } else if (!WDRO_WITH_ANY_SUPPORT && (settings->support.rows != 0 ||
                                           (settings->radius > 0 && searches_support(instance)))) {
         missing = "this support needs a build with WDRO_WITH_ANY_SUPPORT";
@@ -54,12 +56,13 @@ wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings 
                : wdro_check_ambiguity(&instance->problem, &instance->dimensions, settings, fault);
 }
 
-/* The least workspace at radius 0 has no room to search a support. */
+/* The least workspace at radius 0 has no room to search a support, or a joint model. */
 static bool allows_positive_radii(const Instance *instance) {
     wdro_settings settings = instance->settings;
     settings.radius = 1;
     bool spared = instance->economy == ECONOMY_UTMOST && instance->settings.radius == 0 &&
-                  instance->settings.support.rows == 0 && searches_support(instance);
+                  instance->settings.support.rows == 0 &&
+                  (searches_support(instance) || wdro_is_joint(&instance->dimensions));
     return instance->problem.parameters > 0 && !spared &&
            wdro_check_formulation(instance, &settings, NULL) == WDRO_OK;
 }
@@ -90,7 +93,7 @@ static void carve_decomposition(Formulation *formulation, Arena *arena, bool rob
     formulation->point = WDRO_TAKE(arena, double, wdro_point_size(&instance->model));
     formulation->rows = WDRO_TAKE(arena, bool, instance->problem.rows);
     if (WDRO_FULL_BUILD && robust && instance->settings.norm_max == WDRO_NORM_MAX_ENUMERATE &&
-        wdro_is_lipschitz_penalty(&instance->ambiguity)) {
+        !wdro_uses_payments(instance) && wdro_is_lipschitz_penalty(&instance->ambiguity)) {
         AllVertices listed;
         formulation->all_vertices = WDRO_TAKE(arena, AllVertices, 1);
         wdro_all_vertices_carve(formulation->all_vertices ? formulation->all_vertices : &listed,
@@ -102,6 +105,7 @@ void wdro_formulation_carve(Formulation *formulation, Arena *arena, Instance *in
     *formulation = (Formulation){.instance = instance};
     wdro_mean_value_carve(&formulation->mean_value, arena, instance);
     bool robust = allows_positive_radii(instance);
+    instance->ambiguity.joint = robust && wdro_is_joint(&instance->dimensions);
     bool searched = robust && searches_support(instance);
     if (WDRO_WITH_ANY_SUPPORT && (searched || instance->settings.support.rows > 0)) {
         instance->ambiguity.support =
@@ -236,6 +240,10 @@ bool wdro_optimum_has_worst_case(const Formulation *formulation) {
 
 wdro_status wdro_formulation_worst_case(Formulation *formulation, const Solution *solution,
                                         wdro_distribution *worst) {
+    if (is_conic(formulation->instance) && wdro_has_threshold(&formulation->instance->model)) {
+        wdro_conic_risk_worst_case(formulation->conic, &formulation->recourse, solution, worst);
+        return WDRO_OPTIMAL;
+    }
     if (is_conic(formulation->instance)) {
         wdro_conic_worst_case(formulation->conic, worst);
         return WDRO_OPTIMAL;

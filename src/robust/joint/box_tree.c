@@ -209,7 +209,7 @@ static int choose_depth(BoxTree *tree, int level, double *nodes) {
     return depth;
 }
 
-wdro_status wdro_bound_payment(BoxTree *tree, Payment *payment) {
+wdro_status wdro_bound_payment(BoxTree *tree, SamplePayment *payment) {
     Alternation *ascent = tree->ascent;
     double nodes = 0;
     int depth = choose_depth(tree, ascent->request->level, &nodes);

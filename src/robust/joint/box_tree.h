@@ -24,6 +24,6 @@ void wdro_box_tree_carve(BoxTree *tree, Arena *arena, Alternation *ascent);
 
 /* Sets the payment's bound and improves the ascent's best point, with the work that the request's
  * level allows: first a deeper relaxation, then more nodes. The status is as for wdro_ascend. */
-wdro_status wdro_bound_payment(BoxTree *tree, Payment *payment);
+wdro_status wdro_bound_payment(BoxTree *tree, SamplePayment *payment);
 
 #endif

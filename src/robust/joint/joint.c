@@ -227,7 +227,7 @@ static wdro_status search_bilinear(Joint *joint, int level) {
                : status;
 }
 
-wdro_status wdro_joint_payment(Joint *joint, const PaymentRequest *request, Payment *payment,
+wdro_status wdro_joint_payment(Joint *joint, const PaymentRequest *request, SamplePayment *payment,
                                Recession *recession) {
     Bilinear *program = &joint->program;
     Alternation *ascent = &joint->ascent;

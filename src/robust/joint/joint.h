@@ -31,7 +31,7 @@ wdro_status wdro_joint_set_decision(Joint *joint, const Stop *stop);
 /* Improves a payment, which is new if its sample ends in 0; its bound must hold, or be infinite.
  * Infeasible: the decision has been cut off, or `recession` is steeper than lambda. Unbounded: the
  * second stage is, after every move. */
-wdro_status wdro_joint_payment(Joint *joint, const PaymentRequest *request, Payment *payment,
+wdro_status wdro_joint_payment(Joint *joint, const PaymentRequest *request, SamplePayment *payment,
                                Recession *recession);
 
 #endif

@@ -2,7 +2,7 @@
 #include "robust/joint/outer_lp.h"
 
 /* A cone of power 1 is two rows. The others get room for this many tangents, on average. */
-enum { OUTER_TANGENTS_EACH = 6, OUTER_SPARE_TANGENTS = 32 };
+enum { OUTER_TANGENTS_EACH = 5, OUTER_SPARE_TANGENTS = 32 };
 /* A tangent lies at most this factor beyond the one that bounds the point now. */
 #define OUTER_RATIO_GROWTH 4
 #define OUTER_WIDEST_RATIO 1e6

@@ -3,7 +3,7 @@
 
 enum { ROW_FAR, ROW_NEAR, ROW_BLOCKED };
 /* The rows that a relaxation may have, where fewer would leave it short of its full depth. */
-enum { RLT_ROWS = 8000, RLT_LEAST_ROWS_EACH = 8 * MAX_BREAKPOINTS };
+enum { RLT_ROWS = 8000, RLT_LEAST_ROWS_EACH = 6 * MAX_BREAKPOINTS };
 
 static const Interval AT_LEAST_ZERO = {0, WDRO_INFINITY};
 
@@ -14,7 +14,7 @@ OuterSize wdro_rlt_room(const Instance *instance) {
     int extra = (int)wdro_min(d * RLT_LEAST_ROWS_EACH, 1 << 24) +
                 wdro_table_size(instance, (int)wdro_min(full, RLT_ROWS));
     return (OuterSize){size.rows + extra, size.columns + extra, size.entries + 4 * extra,
-                       size.cones + extra / 3};
+                       size.cones + extra / 4};
 }
 
 void wdro_rlt_carve(Rlt *rlt, Arena *arena, Bilinear *program) {

@@ -11,7 +11,7 @@
 
 #include "robust/joint/bilinear.h"
 
-enum { MAX_BREAKPOINTS = 10 };
+enum { MAX_BREAKPOINTS = 8 };
 
 /* A corner of a polygon below the curve (delta, |delta|^q); or, as a ray, an endless edge. */
 typedef struct {

@@ -25,7 +25,7 @@ typedef struct {
     double *sample; /* [parameters + 1] after the move */
     double *cut; /* below the payment everywhere, and `value` here; lambda's entry is -transport */
     bool exhausted; /* no higher level can lower the bound */
-} Payment;
+} SamplePayment;
 
 /* At order 1: the cost grows at this slope along a direction from a point, so the payment is
  * infinite unless lambda is at least as much. */

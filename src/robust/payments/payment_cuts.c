@@ -120,6 +120,18 @@ static double bound_at_markup(Payments *payments, const OracleRequest *request, 
     return WDRO_INFINITY;
 }
 
+/* At a sample whose own costs leave the second stage unbounded, the adversary must move at any
+ * price. If the budget does not cover that, the worst case is minus infinity. */
+static bool lambda_diverges(Payments *payments, const double *point) {
+    const Instance *instance = payments->instance;
+    const Ambiguity *ambiguity = &instance->ambiguity;
+    return wdro_moves_jointly(ambiguity) &&
+           payments->lambda * FEASIBILITY_TOLERANCE >
+               wdro_typical_slope(ambiguity, &instance->model) *
+                   wdro_tail_factor(&instance->settings) &&
+           submit_payment_cuts(payments, point, NULL) > ambiguity->budget;
+}
+
 static OracleResult begin_decision(Payments *payments, const OracleRequest *request) {
     const Instance *instance = payments->instance;
     OracleResult result = wdro_oracle_status(WDRO_OPTIMAL);
@@ -148,6 +160,9 @@ OracleResult wdro_separate_payments(Payments *payments, const OracleRequest *req
     if (result.status != WDRO_OPTIMAL) {
         result.lambda = result.lambda > 0 ? cut_on_recession(payments, request) : 0;
         return result;
+    }
+    if (lambda_diverges(payments, request->point)) {
+        return wdro_oracle_status(WDRO_UNBOUNDED);
     }
     /* At order 2 and far below the best lambda, the cuts are too steep for the master. */
     if (wdro_has_quadratic_transport(&instance->ambiguity) && isinf(request->center_value) &&

@@ -17,7 +17,7 @@ void wdro_payments_carve(Payments *payments, Arena *arena, int max_thetas, bool 
     size_t length = (size_t)model->parameters + 1;
     size_t size = (size_t)wdro_point_size(model);
     payments->max_thetas = max_thetas;
-    payments->table = WDRO_TAKE(arena, Payment, count);
+    payments->table = WDRO_TAKE(arena, SamplePayment, count);
     double *numbers = WDRO_TAKE(arena, double, wdro_times(count, length + size));
     for (size_t e = 0; e < count && payments->table && numbers; e++) {
         payments->table[e].sample = numbers + e * (length + size);
@@ -62,7 +62,8 @@ void wdro_payments_reset(Payments *payments) {
 }
 
 /* The cut of a dual at the payment's sample, with the offset that makes it worth payment->value. */
-static void cut_through_value(const Payments *payments, const double *dual, Payment *payment) {
+static void cut_through_value(const Payments *payments, const double *dual,
+                              SamplePayment *payment) {
     const TwoStageLp *model = &payments->instance->model;
     wdro_dual_rhs(model, dual, payment->sample, payment->cut);
     payment->cut[wdro_constant_index(model)] +=
@@ -70,18 +71,9 @@ static void cut_through_value(const Payments *payments, const double *dual, Paym
         wdro_dot(wdro_point_size(model), payment->cut, payments->feasibility->point);
 }
 
-static void add_rows_in_closed_form(const Recourse *recourse, RecourseWorker *worker) {
-    for (int s = 0; s < recourse->simple_count; s++) {
-        const SimpleRow *row = &recourse->simple[s];
-        double excess = wdro_rhs_at(recourse, row->row, worker->sample) + row->offset;
-        worker->dual[row->row] = excess > 0 ? row->high : row->low;
-        worker->value += worker->dual[row->row] * excess;
-    }
-}
-
 /* A sample that is infeasible by too little to be cut off gets a wider tolerance. */
 static wdro_status pay_at_rest(Payments *payments, const PaymentRequest *request,
-                               Payment *payment) {
+                               SamplePayment *payment) {
     Recourse *recourse = payments->feasibility->function->recourse;
     RecourseWorker *worker = recourse->workers;
     for (; recourse->tolerance <= 2 * DECISION_TOLERANCE; recourse->tolerance *= 10) {
@@ -92,7 +84,7 @@ static wdro_status pay_at_rest(Payments *payments, const PaymentRequest *request
                 ? wdro_solve_sample(payments->bases, 0, request->sample, request->stop)
                 : WDRO_OPTIMAL;
         if (status == WDRO_OPTIMAL) {
-            add_rows_in_closed_form(recourse, worker);
+            wdro_add_simple_rows(recourse, worker);
             wdro_copy(recourse->model->parameters + 1, worker->sample, payment->sample);
             payment->value = payment->bound = worker->value;
             payment->exhausted = true;
@@ -114,7 +106,7 @@ static int depth_of_level(const SampleSearch *search, int level) {
 }
 
 static wdro_status pay_by_vertex(Payments *payments, const PaymentRequest *request, double *vertex,
-                                 Payment *payment) {
+                                 SamplePayment *payment) {
     const TwoStageLp *model = &payments->instance->model;
     SampleSearch *search = &payments->moved->search;
     SampleRequest one = {request->sample,    depth_of_level(search, request->level),
@@ -131,13 +123,13 @@ static wdro_status pay_by_vertex(Payments *payments, const PaymentRequest *reque
         payment->cut[wdro_lambda_index(model)] = -transport;
         payment->value -= request->lambda * transport;
         payment->bound = payment->value + gap;
-        payment->exhausted = result.exact;
+        payment->exhausted = result.exact && isfinite(gap);
     }
     return result.status;
 }
 
 static wdro_status pay(Payments *payments, const PaymentRequest *request, int piece) {
-    Payment *payment = wdro_payment_of(payments, piece, request->sample);
+    SamplePayment *payment = wdro_payment_of(payments, piece, request->sample);
     if (WDRO_WITH_CVAR && wdro_samples_rest(payments->instance)) {
         return pay_at_rest(payments, request, payment);
     }
@@ -181,7 +173,7 @@ static wdro_status search_pieces(Payments *payments, PaymentRequest request, dou
     double wanted = request.tolerance;
     wdro_status status = WDRO_OPTIMAL;
     for (int piece = 0; piece < payments->pieces && status == WDRO_OPTIMAL; piece++) {
-        Payment *payment = wdro_payment_of(payments, piece, request.sample);
+        SamplePayment *payment = wdro_payment_of(payments, piece, request.sample);
         double factor = wdro_piece_factor(settings, piece);
         double slack = 0;
         if (request.level < LEVEL_FIRST_BOUND) {

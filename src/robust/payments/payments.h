@@ -19,9 +19,9 @@ typedef struct {
     MovedSamples *moved; /* its vertices are the tail's */
     Joint *joint;        /* NULL unless the model is joint */
     double *body_vertices;
-    Payment *table; /* [searched pieces * samples] */
-    int pieces;     /* that have a search of their own */
-    double lambda;  /* of the last search */
+    SamplePayment *table; /* [searched pieces * samples] */
+    int pieces;           /* that have a search of their own */
+    double lambda;        /* of the last search */
     Recession steepest, found;
     /* For the oracle. */
     int clusters, max_thetas;
@@ -58,7 +58,7 @@ void wdro_payments_carve(Payments *payments, Arena *arena, int max_thetas, bool 
 void wdro_payments_reset(Payments *payments);
 
 /* Without lambda the pieces share one payment. */
-static inline Payment *wdro_payment_of(const Payments *payments, int piece, int i) {
+static inline SamplePayment *wdro_payment_of(const Payments *payments, int piece, int i) {
     return payments->table + wdro_at(i, payments->pieces) + (size_t)(piece % payments->pieces);
 }
 

@@ -68,11 +68,9 @@ wdro_error wdro_check_ambiguity(const wdro_problem *problem, const Dimensions *d
                (settings->norm != 2 || settings->order != 1)) {
         found.message = "the moment method has no norm or order; leave them out, or use "
                         "method wasserstein";
-    } else if (robust && uncertain_rows && dimensions->uncertain_cost_term != WDRO_NONE) {
-        found.message = "uncertain second-stage costs and uncertain rows together have an exact "
-                        "method at radius 0 only; use radius 0, or make one of them certain";
-        found.term = dimensions->uncertain_cost_term;
-        found.other_term = dimensions->uncertain_row_term;
+    } else if (kind.static_policy && wdro_is_risk_averse(settings)) {
+        found.message = "the static and moment methods are for the mean, and not for CVaR; use "
+                        "method wasserstein";
     } else if (robust && kind.bounded && kind.static_policy) {
         found.message = "the static and moment methods cannot honour a support; use method "
                         "wasserstein, or remove the bounds on parameters and the support's rows";

@@ -237,6 +237,15 @@ wdro_status wdro_solve_general(const Recourse *recourse, RecourseWorker *worker,
     return status;
 }
 
+void wdro_add_simple_rows(const Recourse *recourse, RecourseWorker *worker) {
+    for (int s = 0; s < recourse->simple_count; s++) {
+        const SimpleRow *row = &recourse->simple[s];
+        double excess = wdro_rhs_at(recourse, row->row, worker->sample) + row->offset;
+        worker->dual[row->row] = excess > 0 ? row->high : row->low;
+        worker->value += worker->dual[row->row] * excess;
+    }
+}
+
 wdro_status wdro_solve_recourse(const Recourse *recourse, RecourseWorker *worker,
                                 const Stop *stop) {
     worker->value = 0;
@@ -247,12 +256,7 @@ wdro_status wdro_solve_recourse(const Recourse *recourse, RecourseWorker *worker
             return status;
         }
     }
-    for (int s = 0; s < recourse->simple_count; s++) {
-        const SimpleRow *row = &recourse->simple[s];
-        double excess = wdro_rhs_at(recourse, row->row, worker->sample) + row->offset;
-        worker->dual[row->row] = excess > 0 ? row->high : row->low;
-        worker->value += worker->dual[row->row] * excess;
-    }
+    wdro_add_simple_rows(recourse, worker);
     return WDRO_OPTIMAL;
 }
 

@@ -70,6 +70,9 @@ void wdro_general_rhs(const Recourse *recourse, RecourseWorker *worker);
  * If it is infeasible, the whole dual is a ray. */
 wdro_status wdro_solve_general(const Recourse *recourse, RecourseWorker *worker, const Stop *stop);
 
+/* Adds the simple rows at worker->sample to the value and the dual. */
+void wdro_add_simple_rows(const Recourse *recourse, RecourseWorker *worker);
+
 /* The whole second stage at worker->sample. */
 wdro_status wdro_solve_recourse(const Recourse *recourse, RecourseWorker *worker, const Stop *stop);
 

@@ -63,7 +63,7 @@ END_TEST
 
 START_TEST(bad_settings_are_refused) {
     Toy toy = newsvendor_toy();
-    wdro_settings bad[14];
+    wdro_settings bad[18];
     for (int b = 0; b < COUNT(bad); b++) {
         bad[b] = wdro_default_settings();
     }
@@ -81,6 +81,10 @@ START_TEST(bad_settings_are_refused) {
     bad[11].max_cuts = -1;
     bad[12].extreme_point_count = 1;
     bad[13].max_iterations = -1;
+    bad[14].cvar_level = 1;
+    bad[15].cvar_level = NAN;
+    bad[16].cvar_weight = 1.5;
+    bad[17].cvar_weight = -1;
     for (int b = 0; b < COUNT(bad); b++) {
         refusal(&toy, &bad[b], WDRO_ERROR_ARGUMENT);
     }
@@ -91,17 +95,12 @@ START_TEST(combinations_without_an_exact_method_are_refused_with_advice) {
     Toy toy = newsvendor_toy();
     wdro_settings settings = wdro_default_settings();
     settings.radius = 1;
-    toy_term(&toy, WDRO_OBJECTIVE, 1, 0, 0.1);
-    wdro_fault fault = refusal(&toy, &settings, WDRO_ERROR_UNSUPPORTED);
-    ck_assert(fault.term == 5 && fault.other_term == 4);
-
-    wdro_solver *solver = toy_solver(&toy, NULL);
-    ck_assert_int_eq(wdro_set_radius(solver, 1, NULL), WDRO_ERROR_UNSUPPORTED);
-    wdro_destroy(solver);
-
-    toy = newsvendor_toy();
     settings.method = WDRO_METHOD_STATIC;
     ck_assert_int_eq(refusal(&toy, &settings, WDRO_ERROR_UNSUPPORTED).term, 4);
+
+    toy.terms[4].value = 0; /* the demand */
+    settings.cvar_level = settings.cvar_weight = 0.5;
+    refusal(&toy, &settings, WDRO_ERROR_UNSUPPORTED);
 }
 END_TEST
 
