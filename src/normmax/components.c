@@ -52,14 +52,16 @@ double wdro_global_linear_value(const GlobalSearch *global, const double *point)
     return linear;
 }
 
-static double component_value(const GlobalSearch *global, const double *point) {
+/* Exact if it exceeds the cutoff. */
+static double component_value(const GlobalSearch *global, const double *point, double cutoff) {
     NormMax *search = global->search;
     double linear = wdro_global_linear_value(global, point);
     wdro_map_apply(search, point, search->image);
     for (int k = 0; k < search->dimension; k++) {
         search->image[k] = wdro_global_has_coordinate(global, k) ? search->image[k] : 0;
     }
-    return linear + wdro_gain(global->objective, search->dimension, search->image);
+    return linear +
+           wdro_gain_above(global->objective, search->dimension, search->image, cutoff - linear);
 }
 
 double wdro_global_gap_tolerance(const GlobalSearch *global, double value) {
@@ -69,13 +71,13 @@ double wdro_global_gap_tolerance(const GlobalSearch *global, double value) {
 
 void wdro_global_enter(GlobalSearch *global, int component) {
     global->component = component;
-    global->component_value = component_value(global, global->incumbent);
+    global->component_value = component_value(global, global->incumbent, -HUGE_VAL);
     global->cutoff = global->component_value +
                      global->tolerance_share * wdro_global_gap_tolerance(global, global->value);
 }
 
 void wdro_global_offer(GlobalSearch *global, const double *point) {
-    if (!(component_value(global, point) > global->component_value)) {
+    if (!(component_value(global, point, global->component_value) > global->component_value)) {
         return;
     }
     for (int j = 0; j < global->search->columns; j++) {

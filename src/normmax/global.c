@@ -11,6 +11,9 @@ enum { GLOBAL_SIGNS_PER_NORM_AXIS = 25, GLOBAL_SIGNS_PER_BOX_AXIS = 3 };
 typedef enum { METHOD_ASCENT, METHOD_BOX, METHOD_SPATIAL } GlobalMethod;
 
 static bool global_is_separable(const NormObjective *objective) {
+    if (wdro_gain_has_support(objective)) {
+        return wdro_gain_is_huber(objective);
+    }
     if (objective->kind == GAIN_BOX) {
         return true;
     }
@@ -48,12 +51,15 @@ static GlobalMethod global_choose_method(const GlobalSearch *global) {
     for (int k = 0; k < search->dimension; k++) {
         coordinates += wdro_global_has_coordinate(global, k) && search->row_sizes[k] > 0;
     }
-    bool has_norm = objective->kind != GAIN_BOX;
-    if (coordinates == 0 || (has_norm && objective->weight == 0) || (box && columns <= 1)) {
+    bool has_norm = objective->kind == GAIN_NORM || objective->kind == GAIN_SQUARE;
+    bool segment =
+        box && columns <= 1 && (!wdro_gain_has_support(objective) || wdro_gain_is_huber(objective));
+    if (coordinates == 0 || (has_norm && objective->weight == 0) || segment) {
         return METHOD_ASCENT; /* it is exact on a linear function, or on a segment */
     }
     int per_axis = has_norm ? GLOBAL_SIGNS_PER_NORM_AXIS : GLOBAL_SIGNS_PER_BOX_AXIS;
-    bool few_signs = WDRO_FULL_BUILD && box && columns <= per_axis * coordinates;
+    bool few_signs = WDRO_FULL_BUILD && box && !wdro_gain_has_support(objective) &&
+                     columns <= per_axis * coordinates;
     return few_signs && !(has_norm && isinf(objective->exponent)) ? METHOD_BOX : METHOD_SPATIAL;
 }
 
@@ -86,9 +92,6 @@ static double global_components(GlobalSearch *global) {
     NormMax *search = global->search;
     const NormObjective *objective = global->objective;
     global->tolerance_share = 0.5;
-    if (wdro_gain_has_support(objective)) {
-        return HUGE_VAL;
-    }
     if (objective->kind == GAIN_NORM && isinf(objective->exponent)) {
         return global_by_coordinates(global);
     }

@@ -31,6 +31,7 @@ typedef struct {
     double price;            /* >= 0 */
     /* For GAIN_SUPPORT alone. */
     double order;   /* 1, 2 or infinity */
+    double radius;  /* of the ball at order infinity; 0 stands for 1 */
     bool recession; /* the polyhedron's recession cone takes its place */
     MoveSet *moves;
 } NormObjective;

@@ -83,6 +83,13 @@ static inline double wdro_norm_gain(const NormObjective *objective, double norm)
 /* t[dimension] = C p */
 void wdro_map_apply(const NormMax *search, const double *p, double *t);
 double wdro_gain(const NormObjective *objective, int dimension, const double *t);
+/* The same if it exceeds the cutoff, and otherwise a number that does not. */
+static inline double wdro_gain_above(const NormObjective *objective, int dimension, const double *t,
+                                     double cutoff) {
+    return wdro_gain_has_support(objective)
+               ? wdro_find_move(objective, t, cutoff, objective->moves->move).gain
+               : wdro_gain(objective, dimension, t);
+}
 /* a'p + gain(C p); leaves C p in `image`. */
 double wdro_objective_value(NormMax *search, const NormObjective *objective, const double *p);
 /* A bound on the size of the terms in a + C'u. */

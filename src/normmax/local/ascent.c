@@ -96,16 +96,21 @@ static bool ascent_flip_columns(Ascent *ascent) {
         double step = other - ascent->point[j];
         wdro_copy(d, t, search->image);
         wdro_axpy(d, step, wdro_map_column(search, j), search->image);
-        double new_gain = wdro_gain(ascent->objective, d, search->image);
-        double change = step * wdro_linear_term(ascent->objective, j) + (new_gain - gain);
+        double rise = step * wdro_linear_term(ascent->objective, j);
+        double new_gain = wdro_gain_above(ascent->objective, d, search->image, gain - rise);
+        double change = rise + (new_gain - gain);
         if (change > ASCENT_PROGRESS * (gain + fabs(ascent->value))) {
             wdro_copy(d, search->image, t);
             ascent->point[j] = other;
-            ascent->value += change;
             gain = new_gain;
             moved = true;
         }
     }
+    /* The changes may be rounding, which the next step would undo. So the value is found anew. */
+    double value =
+        moved ? wdro_objective_value(search, ascent->objective, ascent->point) : -HUGE_VAL;
+    moved = ascent_beats(ascent, value);
+    ascent->value = wdro_max(value, ascent->value);
     return moved;
 }
 

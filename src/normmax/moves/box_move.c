@@ -30,15 +30,15 @@ static double quadratic_free_length(double held, double alone, double p) {
     return r;
 }
 
-/* The best r; may be infinite. */
-static double free_length(const NormObjective *gain, double held, double steepness) {
+double wdro_free_length(const NormObjective *gain, double held, double steepness) {
     double q = gain->exponent;
     double p = wdro_dual_exponent(q);
     if (gain->order == 2) {
         return quadratic_free_length(held, steepness / (2 * gain->price), p);
     }
     if (gain->order != 1) {
-        return q == 1 ? 1 : pow(wdro_max(1 - pow(held, p), 0), 1 / p);
+        return wdro_move_radius(gain) *
+               (q == 1 ? 1 : pow(wdro_max(1 - pow(held / wdro_move_radius(gain), p), 0), 1 / p));
     }
     if (steepness > gain->price) {
         return HUGE_VAL;
@@ -108,7 +108,7 @@ static bool walk_to_best_move(const NormObjective *gain, const double *slope, do
     for (int i = 0; i < count; i++) {
         int k = set->order[i];
         double room = wdro_move_room(gain, k, slope[k]);
-        double r = free_length(gain, held, set->tails[i]);
+        double r = wdro_free_length(gain, held, set->tails[i]);
         if (isinf(room) || r * free_share(slope[k], set->tails[i], q) <= room) {
             for (int last = isinf(q) ? i : count - 1, j = i; j <= last; j++) {
                 k = set->order[j];
@@ -130,7 +130,7 @@ static bool try_free_move(const NormObjective *gain, const double *slope, double
         move[k] = wdro_move_room(gain, k, slope[k]) > 0 ? slope[k] : 0;
     }
     double steepness = wdro_norm_gradient(d, move, gain->exponent, move);
-    double r = steepness > 0 ? free_length(gain, 0, steepness) : 0;
+    double r = steepness > 0 ? wdro_free_length(gain, 0, steepness) : 0;
     bool fits = isfinite(r);
     for (int k = 0; k < d && fits; k++) {
         move[k] *= r;
@@ -140,11 +140,8 @@ static bool try_free_move(const NormObjective *gain, const double *slope, double
 }
 
 BestMove wdro_box_move(const NormObjective *gain, const double *slope, double *move) {
-    int d = gain->moves->dimension;
-    BestMove best = {.endless =
-                         !try_free_move(gain, slope, move) && walk_to_best_move(gain, slope, move)};
-    best.length = wdro_norm(d, move, wdro_dual_exponent(gain->exponent));
-    best.gain = wdro_dot(d, slope, move) - gain->price * wdro_move_cost(gain, best.length);
-    best.bound = best.gain;
+    bool endless = !try_free_move(gain, slope, move) && walk_to_best_move(gain, slope, move);
+    BestMove best = wdro_evaluate_move(gain, slope, move);
+    best.bound = endless ? HUGE_VAL : best.gain;
     return best;
 }

@@ -8,11 +8,9 @@
 
 /* Of the simplex method, on slopes and lengths near 1. */
 #define MOVE_LP_TOLERANCE 1e-11
-/* The gap at which a move counts as the best, relative to the terms of its gain. */
-#define MOVE_GAP 1e-11
 /* At order 1, a move this many times as long as any finite room counts as endless. */
 #define MOVE_ENDLESS 1e5
-enum { MOVE_MAX_ROUNDS = 200, MOVE_TANGENTS_PER_AXIS = 5, MOVE_CAP_GROWTH = 16 };
+enum { MOVE_MAX_ROUNDS = 200, MOVE_TANGENTS_PER_AXIS = 8, MOVE_CAP_GROWTH = 16 };
 
 typedef struct {
     const NormObjective *gain;
@@ -22,6 +20,7 @@ typedef struct {
     double unit; /* of the slopes */
     double cap;  /* on L */
     int fixed_rows;
+    bool endless; /* the price is too low for a recession direction */
 } MoveSearch;
 
 static int length_column(int dimension) {
@@ -148,15 +147,21 @@ static bool add_move_tangents(const MoveSearch *search, const double *x, const d
     return added;
 }
 
-/* Makes room for a round of tangents. */
+/* Makes room for a round of tangents, by dropping those that are farthest from x. */
 static void drop_slack_tangents(const MoveSearch *search, const double *x) {
     const MoveProgram *program = &search->set->program;
     int rows = wdro_simplex_rows(program->simplex);
-    if (rows - search->fixed_rows > (MOVE_TANGENTS_PER_AXIS - 2) * (search->set->dimension + 2)) {
+    int room = (MOVE_TANGENTS_PER_AXIS - 2) * (search->set->dimension + 2);
+    int kept = rows - search->fixed_rows;
+    for (int n = 0; kept > room && ldexp(1, -n) > MOVE_LP_TOLERANCE; n += 2) {
+        kept = 0;
         for (int r = 0; r < rows; r++) {
             program->drop[r] = r >= search->fixed_rows &&
-                               wdro_simplex_row_excess(program->simplex, r, x) < -MOVE_LP_TOLERANCE;
+                               wdro_simplex_row_excess(program->simplex, r, x) < -ldexp(1, -n);
+            kept += r >= search->fixed_rows && !program->drop[r];
         }
+    }
+    if (kept < rows - search->fixed_rows) {
         wdro_simplex_remove_rows(program->simplex, program->drop);
     }
 }
@@ -190,15 +195,14 @@ static void read_move_program(const MoveSearch *search, BestMove *best, double *
     for (int r = 0; r < set->rows; r++) {
         set->multipliers[r] = -search->unit * solution->row_duals[r];
     }
-    double length = wdro_norm(d, set->trial, search->p);
-    double factor = isinf(search->gain->order) && length > 1 ? 1 / length : 1;
-    double earned = factor * wdro_dot(d, search->slope, set->trial) -
-                    search->gain->price * wdro_move_cost(search->gain, length);
-    if (earned > best->gain) {
-        best->gain = earned;
-        best->length = factor * length;
+    if (isinf(search->gain->order)) {
+        wdro_scale(d, 1 / wdro_max(wdro_norm(d, set->trial, search->p) / search->cap, 1),
+                   set->trial);
+    }
+    BestMove found = wdro_evaluate_move(search->gain, search->slope, set->trial);
+    if (found.gain > best->gain) {
+        *best = (BestMove){found.gain, best->bound, found.length};
         wdro_copy(d, set->trial, move);
-        wdro_scale(d, factor, move);
     }
 }
 
@@ -235,8 +239,8 @@ static BestMove iterate_move_program(MoveSearch *search, double cutoff, double *
             break;
         }
         if (capped && best.gain > bound / 2) {
-            best.endless = search->cap > MOVE_ENDLESS * largest_finite_room(search->gain);
-            if (best.endless) {
+            search->endless = search->cap > MOVE_ENDLESS * largest_finite_room(search->gain);
+            if (search->endless) {
                 break;
             }
             search->cap *= MOVE_CAP_GROWTH;
@@ -250,8 +254,12 @@ BestMove wdro_solve_move_program(const NormObjective *gain, const double *slope,
                                  double *move) {
     MoveSet *set = gain->moves;
     int d = set->dimension;
-    MoveSearch search = {
-        gain, set, slope, wdro_dual_exponent(gain->exponent), wdro_max_abs(d, slope), .cap = 1};
+    MoveSearch search = {gain,
+                         set,
+                         slope,
+                         wdro_dual_exponent(gain->exponent),
+                         wdro_max_abs(d, slope),
+                         .cap = isinf(gain->order) ? wdro_move_radius(gain) : 1};
     if (gain->order == 2) { /* a longer move costs more than it gains */
         search.cap = wdro_norm(d, slope, gain->exponent) / gain->price;
     }
@@ -263,7 +271,7 @@ BestMove wdro_solve_move_program(const NormObjective *gain, const double *slope,
     add_move_tangents(&search, NULL, move);
     wdro_fill(d, 0, move);
     BestMove best = iterate_move_program(&search, cutoff, move);
-    if (best.endless) { /* a moderate part of it will do */
+    if (search.endless) { /* a moderate part of it will do */
         double factor = largest_finite_room(gain) / best.length;
         wdro_scale(d, factor, move);
         best.gain *= factor;

@@ -1,8 +1,8 @@
-/* The best move: that of the box if it keeps the rows, and else that of a linear program. */
+/* The best move: that of the box if it keeps the rows, and else that of a search with them. */
 #include "normmax/moves/moves.h"
 
 /* A move may miss a row by this share of its length. */
-#define MOVE_ROUNDING 1e-14
+#define MOVE_ROUNDING 1e-12
 /* A price this far above a slope covers it, whatever the rounding. */
 #define MOVE_PRICE_MARGIN 1e-9
 
@@ -19,11 +19,24 @@ MoveSet wdro_move_set_carve(Arena *arena, int dimension, int rows, int entries, 
     set.trial = WDRO_TAKE(arena, double, dimension);
     set.keys = WDRO_TAKE(arena, double, dimension);
     set.tails = WDRO_TAKE(arena, double, dimension);
+    set.gamma = WDRO_TAKE(arena, double, rows);
+    set.kept_gamma = WDRO_TAKE(arena, double, rows);
+    set.subgradient = WDRO_TAKE(arena, double, rows);
+    set.shift = WDRO_TAKE(arena, double, dimension);
+    set.mean = WDRO_TAKE(arena, double, dimension);
     set.order = WDRO_TAKE(arena, int, dimension);
     if (rows > 0 && searched) {
         set.program = wdro_move_program_carve(arena, dimension, rows, entries);
+        set.active = wdro_active_set_carve(arena, dimension, rows);
     }
     return set;
+}
+
+BestMove wdro_evaluate_move(const NormObjective *gain, const double *slope, const double *move) {
+    int d = gain->moves->dimension;
+    double length = wdro_norm(d, move, wdro_dual_exponent(gain->exponent));
+    double earned = wdro_dot(d, slope, move) - gain->price * wdro_move_cost(gain, length);
+    return (BestMove){earned, earned, length};
 }
 
 double wdro_move_activity(const MoveSet *set, int r, const double *move) {
@@ -67,7 +80,7 @@ static double lagrangian_move_bound(const NormObjective *gain) {
     MoveSet *set = gain->moves;
     double worth = wdro_price_rows(gain, set->multipliers, set->slope, set->shifted);
     BestMove relaxed = wdro_box_move(gain, set->shifted, set->trial);
-    return relaxed.endless ? HUGE_VAL : worth + relaxed.gain;
+    return worth + relaxed.bound;
 }
 
 BestMove wdro_find_move(const NormObjective *gain, const double *slope, double cutoff,
@@ -78,17 +91,26 @@ BestMove wdro_find_move(const NormObjective *gain, const double *slope, double c
     if (set->rows == 0) {
         return best;
     }
-    if (!best.endless && move_keeps_rows(gain, move, best.length)) {
+    if (isfinite(best.bound) && move_keeps_rows(gain, move, best.length)) {
         wdro_fill(set->rows, 0, set->multipliers);
         return best;
     }
-    double bound = best.endless ? HUGE_VAL : best.gain;
+    double bound = best.bound;
     if (cutoff > 0 && bound > cutoff) {
         bound = wdro_min(lagrangian_move_bound(gain), bound);
     }
     if (bound <= cutoff) {
         wdro_fill(set->dimension, 0, move);
         return (BestMove){.bound = bound};
+    }
+    if (WDRO_FULL_BUILD && gain->exponent == 2 && wdro_active_set_move(gain, set->slope, move)) {
+        best = wdro_evaluate_move(gain, set->slope, move);
+        best.bound = wdro_max(lagrangian_move_bound(gain), best.gain);
+        double terms = wdro_max_abs(set->dimension, set->slope) * (1 + best.length);
+        if (best.bound - best.gain <= MOVE_GAP * terms &&
+            move_keeps_rows(gain, move, best.length)) {
+            return best;
+        }
     }
     best = wdro_solve_move_program(gain, set->slope, cutoff, move);
     best.bound = wdro_max(wdro_min(best.bound, bound), best.gain);

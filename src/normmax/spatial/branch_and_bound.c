@@ -4,34 +4,13 @@
  * a candidate. A box whose bound beats the incumbent is tightened, and then split where the
  * secants are worst. The search is depth first, so that it holds only the current path and the
  * simplex stays warm. */
-#include "normmax/global_search.h"
-#include "normmax/spatial/secant.h"
+#include "normmax/spatial/branch.h"
 
 /* The factor by which one probe tries to bring an end of a range closer to the LP's solution. */
 #define BRANCH_TIGHTENING 2.5
 /* An end this close to the LP's solution, as a share of the widest range, is not probed. */
 #define BRANCH_LEAST_ROOM 1e-8
 enum { BRANCH_STEPS_PER_AXIS = 16, BRANCH_TANGENTS = 8 };
-
-/* One split, or one bound tightening, on the current path. */
-typedef struct {
-    int axis;
-    bool pending;    /* the other half is still to be searched */
-    bool took_upper; /* the half being searched */
-    double outer;    /* the end of the range that the split replaced */
-    double bound;    /* on both halves */
-} BranchStep;
-
-typedef struct {
-    GlobalSearch *global;
-    Secants secants;
-    double *t;     /* [dimension] the axes at the last LP's solution */
-    int *row;      /* [dimension] each axis's row in the LP, once it is split; or WDRO_NONE */
-    int *identity; /* [columns] 0, 1, 2, ... */
-    bool *drop;    /* [rows + dimension] */
-    BranchStep *path;
-    int depth, capacity;
-} Branch;
 
 static Branch branch_carve(Arena *arena, NormShape shape) {
     int d = shape.dimension;
@@ -54,6 +33,10 @@ void wdro_branch_measure(Arena *arena, NormShape shape) {
     branch_carve(arena, shape);
 }
 
+static bool branch_is_length(const Branch *branch, int i) {
+    return WDRO_WITH_ANY_SUPPORT && i == branch->secants.count;
+}
+
 static const double *branch_axis(const Branch *branch, int i) {
     const NormMax *search = branch->global->search;
     return search->axes.rows + wdro_at(branch->secants.axis[i], search->columns);
@@ -62,6 +45,9 @@ static const double *branch_axis(const Branch *branch, int i) {
 /* Tells the LP the range of axis i. The ends of the whole range are implied by P and left out. */
 static void branch_impose(Branch *branch, int i) {
     NormMax *search = branch->global->search;
+    if (branch_is_length(branch, i)) {
+        return;
+    }
     int n = search->columns;
     int k = branch->secants.axis[i];
     double size = wdro_max_abs(n, branch_axis(branch, i));
@@ -94,8 +80,7 @@ static void branch_remove_rows(const Branch *branch) {
     }
 }
 
-/* Maximizes the linear term plus the secants over the current box, into `trial`. */
-static wdro_status branch_solve(const Branch *branch) {
+wdro_status wdro_branch_solve(const Branch *branch) {
     const GlobalSearch *global = branch->global;
     const Secants *secants = &branch->secants;
     NormMax *search = global->search;
@@ -113,15 +98,24 @@ static wdro_status branch_solve(const Branch *branch) {
     return wdro_polyhedron_solve(&search->set, search->slope, scale, search->trial);
 }
 
-/* A bound on f over the current box from one LP. `least` gets the value of its solution with the
- * power in place of the line over it: no other line can give a lower bound than that. */
-static double branch_relax(Branch *branch, double *least) {
+/* Whether f grows without end along the ray in `trial`. */
+static bool branch_trial_grows(const GlobalSearch *global) {
+    NormMax *search = global->search;
+    const double *linear = global->objective->linear;
+    double rise = linear ? wdro_dot(search->columns, linear, search->trial) : 0;
+    wdro_map_apply(search, search->trial, search->image);
+    return wdro_objective_grows(search, global->objective, rise, search->image);
+}
+
+double wdro_branch_relax(Branch *branch, double *least) {
     GlobalSearch *global = branch->global;
     const Secants *secants = &branch->secants;
     NormMax *search = global->search;
-    wdro_status status = branch_solve(branch);
-    if (status == WDRO_UNBOUNDED) {
-        global->status = status; /* far out, the secants have the gain's own slopes */
+    wdro_status status = wdro_branch_solve(branch);
+    /* Far out, the secants have the gain's own slopes; those of a relaxation may be steeper. */
+    if (status == WDRO_UNBOUNDED &&
+        (!wdro_gain_has_support(global->objective) || branch_trial_grows(global))) {
+        global->status = status;
     }
     if (status != WDRO_OPTIMAL) {
         return *least = status == WDRO_INFEASIBLE ? -HUGE_VAL : HUGE_VAL;
@@ -134,7 +128,9 @@ static double branch_relax(Branch *branch, double *least) {
     double linear = wdro_global_linear_value(global, search->trial);
     *least = linear + secants->factor * pow(wdro_max(sum, 0), secants->power);
     /* Without a linear term, the largest sum is also the largest power. */
-    return global->objective->linear ? linear + secants->base + secants->rate * sum : *least;
+    return global->objective->linear || branch->relaxation
+               ? linear + secants->base + secants->rate * sum
+               : *least;
 }
 
 /* A bound on f over the current box, and where to split it. While another tangent to a concave
@@ -142,15 +138,22 @@ static double branch_relax(Branch *branch, double *least) {
 static double branch_bound_box(Branch *branch, SecantSplit *split) {
     const GlobalSearch *global = branch->global;
     Secants *secants = &branch->secants;
-    *split = (SecantSplit){wdro_secants_fit(secants), 0};
-    if (split->axis != WDRO_NONE) {
-        branch->t[split->axis] = 0;
-        return HUGE_VAL;
+    for (int i = 0; i < secants->count; i++) {
+        if (isinf(secants->low[i]) && isinf(secants->high[i])) { /* it has no secant */
+            *split = (SecantSplit){i, 0};
+            branch->t[i] = 0;
+            return HUGE_VAL;
+        }
     }
+    *split = (SecantSplit){WDRO_NONE, 0};
+    if (wdro_gain_has_support(global->objective)) {
+        return wdro_branch_bound_support_box(branch, split);
+    }
+    wdro_secants_fit(secants);
     double bound = HUGE_VAL;
     double least = -HUGE_VAL;
     for (int tangent = 0; tangent < BRANCH_TANGENTS; tangent++) {
-        bound = wdro_min(bound, branch_relax(branch, &least));
+        bound = wdro_min(bound, wdro_branch_relax(branch, &least));
         if (bound <= global->cutoff || least > global->cutoff || secants->power >= 1) {
             break;
         }
@@ -164,6 +167,9 @@ static double branch_bound_box(Branch *branch, SecantSplit *split) {
 
 /* The end of its axis's range that a step has moved. */
 static double *branch_moved_end(const Branch *branch, const BranchStep *step) {
+    if (branch_is_length(branch, step->axis)) {
+        return step->took_upper ? &branch->relaxation->low : &branch->relaxation->high;
+    }
     return (step->took_upper ? branch->secants.low : branch->secants.high) + step->axis;
 }
 
@@ -190,8 +196,8 @@ static void branch_shorten_path(Branch *branch) {
  * not be kept. */
 static void branch_divide(Branch *branch, SecantSplit split, double bound) {
     const GlobalSearch *global = branch->global;
-    bool upper = branch->t[split.axis] > split.at;
-    if (branch->depth > branch->capacity / 4) {
+    bool upper = branch_is_length(branch, split.axis) || branch->t[split.axis] > split.at;
+    if (!branch_is_length(branch, split.axis) && branch->depth > branch->capacity / 4) {
         upper = wdro_dot(global->search->columns, branch_axis(branch, split.axis),
                          global->incumbent) < split.at;
     }
@@ -224,7 +230,7 @@ static void branch_probe(Branch *branch, int i, double tilt, double bound) {
     Secants *secants = &branch->secants;
     double least;
     secants->slopes[i] += tilt / secants->rate;
-    double tilted = branch_relax(branch, &least);
+    double tilted = wdro_branch_relax(branch, &least);
     double at = (tilted - branch->global->cutoff) / tilt;
     if (secants->low[i] < at && at < secants->high[i]) {
         BranchStep *step = &branch->path[branch->depth++];
@@ -232,7 +238,11 @@ static void branch_probe(Branch *branch, int i, double tilt, double bound) {
         branch_take_half(branch, step, at);
         branch_shorten_path(branch);
     }
-    wdro_secants_fit(secants);
+    if (wdro_gain_has_support(branch->global->objective)) {
+        wdro_lagrangian_fit(branch->relaxation);
+    } else {
+        wdro_secants_fit(secants);
+    }
 }
 
 /* Probes both ends of every axis. If the LP's solution stays put, each end comes BRANCH_TIGHTENING
@@ -255,7 +265,9 @@ static void branch_tighten(Branch *branch, double bound) {
  * no flat piece. It leaves half of the path for splits. */
 static bool branch_may_tighten(const Branch *branch) {
     const NormObjective *objective = branch->global->objective;
-    return objective->linear && objective->kind != GAIN_BOX &&
+    bool flat = objective->kind == GAIN_BOX ||
+                (wdro_gain_has_support(objective) && !wdro_gain_is_huber(objective));
+    return objective->linear && !flat &&
            branch->depth + 2 * branch->secants.count <= branch->capacity / 2;
 }
 
@@ -284,7 +296,7 @@ static double branch_search(Branch *branch) {
             branch_divide(branch, split, bound);
         } else {
             highest = wdro_max(highest, bound);
-            open = !halted && branch_backtrack(branch);
+            open = !halted && highest < HUGE_VAL && branch_backtrack(branch);
         }
     }
     for (int depth = 0; depth < branch->depth; depth++) {
@@ -313,7 +325,13 @@ static double branch_on_axes(GlobalSearch *global, int first, int last, double e
             branch.row[i] = WDRO_NONE;
         }
     }
-    wdro_secants_begin(secants, objective, exponent);
+    Lagrangian relaxation;
+    if (wdro_gain_has_support(objective)) {
+        relaxation = wdro_lagrangian_start(secants, objective);
+        branch.relaxation = &relaxation;
+    } else {
+        wdro_secants_begin(secants, objective, exponent);
+    }
     return branch_search(&branch);
 }
 
@@ -321,7 +339,6 @@ static double branch_on_axes(GlobalSearch *global, int first, int last, double e
  * search ends with that ray. */
 static bool branch_has_bounded_image(GlobalSearch *global) {
     NormMax *search = global->search;
-    const double *linear = global->objective->linear;
     bool bounded = true;
     for (int side = 0; side < 2 * search->dimension; side++) {
         int k = side / 2;
@@ -330,13 +347,10 @@ static bool branch_has_bounded_image(GlobalSearch *global) {
             continue;
         }
         bounded = false;
-        if (wdro_axes_maximize(search, k, copysign(1, end)) == WDRO_UNBOUNDED) {
-            double rise = linear ? wdro_dot(search->columns, linear, search->trial) : 0;
-            wdro_map_apply(search, search->trial, search->image);
-            if (wdro_objective_grows(search, global->objective, rise, search->image)) {
-                global->status = WDRO_UNBOUNDED;
-                break;
-            }
+        if (wdro_axes_maximize(search, k, copysign(1, end)) == WDRO_UNBOUNDED &&
+            branch_trial_grows(global)) {
+            global->status = WDRO_UNBOUNDED;
+            break;
         }
     }
     return bounded;
@@ -345,11 +359,15 @@ static bool branch_has_bounded_image(GlobalSearch *global) {
 double wdro_branch_and_bound(GlobalSearch *global) {
     const NormObjective *objective = global->objective;
     int d = global->search->dimension;
-    bool box = objective->kind == GAIN_BOX;
+    bool box = objective->kind == GAIN_BOX || wdro_gain_has_support(objective);
     double q = box ? 1 : objective->exponent;
     bool piecewise_linear = q == 1 && objective->kind != GAIN_SQUARE;
     if (!wdro_axes_prepare(global->search, q == 2 ? AXES_ROTATED : AXES_PLAIN, box) ||
         (!piecewise_linear && !branch_has_bounded_image(global))) {
+        return HUGE_VAL;
+    }
+    if (wdro_gain_has_support(objective) && !branch_has_bounded_image(global) &&
+        global->status == WDRO_UNBOUNDED) {
         return HUGE_VAL;
     }
     if (isfinite(q)) {

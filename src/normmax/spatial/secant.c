@@ -1,12 +1,8 @@
 /* The concave envelope of a separable convex function over a box: the sum of its secants. */
 #include "normmax/spatial/secant.h"
 
-/* How far a split moves from the middle of a range toward the LP's solution. */
-#define SECANT_PULL 0.4
 /* Of the largest sum; a tangent at 0 would be vertical. */
 #define SECANT_LOWEST_TANGENT 1e-6
-/* The simplex cannot tell apart the ends of a range narrower than this share of the widest. */
-#define SECANT_NARROWEST 1e-11
 
 static double secant_term(const Secants *secants, int i, double t) {
     if (secants->objective->kind == GAIN_BOX) {
@@ -30,11 +26,9 @@ static double secant_far_slope(const Secants *secants, int i, double sign) {
 
 void wdro_secants_begin(Secants *secants, const NormObjective *objective, double exponent) {
     bool box = objective->kind == GAIN_BOX;
-    double widest = wdro_max(wdro_max_abs(secants->count, secants->low),
-                             wdro_max_abs(secants->count, secants->high));
     secants->objective = objective;
     secants->exponent = box ? 1 : exponent;
-    secants->unit = widest > 0 && isfinite(widest) ? widest : 1;
+    secants->unit = wdro_secants_widest(secants);
     secants->factor = box ? 1 : wdro_norm_gain(objective, secants->unit);
     secants->power = (objective->kind == GAIN_SQUARE ? 2 : 1) / secants->exponent;
     secants->tangent_at = HUGE_VAL;
@@ -60,15 +54,12 @@ static void secant_fit_power(Secants *secants) {
     secants->base = secants->factor * base;
 }
 
-int wdro_secants_fit(Secants *secants) {
+void wdro_secants_fit(Secants *secants) {
     double least = 0;
     double most = 0;
     for (int i = 0; i < secants->count; i++) {
         double low = secants->low[i];
         double high = secants->high[i];
-        if (isinf(low) && isinf(high)) {
-            return i;
-        }
         double anchor = isfinite(low) ? low : high;
         double height = secant_term(secants, i, anchor);
         if (isinf(low) || isinf(high)) {
@@ -85,7 +76,6 @@ int wdro_secants_fit(Secants *secants) {
     secants->most = most;
     secants->tangent_at = wdro_clamp(secants->tangent_at, secants->least, most);
     secant_fit_power(secants);
-    return WDRO_NONE;
 }
 
 void wdro_secants_move_tangent(Secants *secants, const double *t) {

@@ -4,6 +4,11 @@
 
 #include "normmax/search.h"
 
+/* How far a split moves from the middle of a range toward the LP's solution. */
+#define SECANT_PULL 0.4
+/* The simplex cannot tell apart the ends of a range narrower than this share of the widest. */
+#define SECANT_NARROWEST 1e-11
+
 /* gain(t) = factor (sum of h_k(t_k))^power, where each h_k is convex: a term of GAIN_BOX, or
  * |t_k / unit|^exponent. */
 typedef struct {
@@ -25,12 +30,18 @@ typedef struct {
     double at;
 } SecantSplit;
 
+/* The largest end of a range, or 1 if that is 0 or infinite. */
+static inline double wdro_secants_widest(const Secants *secants) {
+    double widest = wdro_max(wdro_max_abs(secants->count, secants->low),
+                             wdro_max_abs(secants->count, secants->high));
+    return widest > 0 && isfinite(widest) ? widest : 1;
+}
+
 /* Sets the form of the gain, given the axes and their widest ranges. */
 void wdro_secants_begin(Secants *secants, const NormObjective *objective, double exponent);
 
-/* Fits the secants to the current ranges. Returns an axis with no end, which has no secant and must
- * be split first, or WDRO_NONE. */
-int wdro_secants_fit(Secants *secants);
+/* Fits the secants to the current ranges, each of which must have an end. */
+void wdro_secants_fit(Secants *secants);
 
 /* The sum of the secants at t[count]. */
 double wdro_secants_sum(const Secants *secants, const double *t);

@@ -49,7 +49,7 @@ static BestMove table_move(const NormMax *search, const NormObjective *objective
                            double cutoff) {
     double norm = search->table.norms[v];
     double bound = objective->order == 2     ? norm * norm / (4 * objective->price)
-                   : objective->order != 1   ? norm
+                   : objective->order != 1   ? wdro_move_radius(objective) * norm
                    : norm > objective->price ? HUGE_VAL
                                              : 0;
     if (bound <= cutoff || norm == 0) {
