@@ -144,6 +144,10 @@ typedef struct {
     int nodes; /* of branch and bound; 0 without integer variables */
     /* With CVaR: the total cost at which the worst case's tail begins. Otherwise NAN. */
     double value_at_risk;
+    /* d objective / d radius at the decision, from the multiplier of the transport budget. It may
+     * be NAN, and is at radius 0, at order infinity, for the static and moment methods, before
+     * convergence, and under WDRO_SMALL. */
+    double radius_price;
     uint64_t reserved[6];
 } wdro_result;
 
@@ -218,6 +222,14 @@ typedef struct {
 WDRO_API wdro_error wdro_evaluate(wdro_solver *solver, const double *decision,
                                   const wdro_samples *samples, double *costs,
                                   wdro_evaluation *evaluation, wdro_fault *fault);
+
+/* The optimal second stage at each sample. The samples are as in wdro_evaluate, and so are `costs`
+ * ([count]). `values` ([count * second] or NULL) receives y. `duals` ([count * rows] or NULL)
+ * receives d cost / d row bound, which is 0 for first-stage rows. Both are NAN at a sample without
+ * an optimum. The call checks no first-stage row and has no time limit. */
+WDRO_API wdro_error wdro_second_stage(wdro_solver *solver, const double *decision,
+                                      const wdro_samples *samples, double *costs, double *values,
+                                      double *duals, wdro_fault *fault);
 
 /* The smallest of the finite costs that has at least `level` (0 to 1) of their weight at or below
  * it; NAN if there is none. NULL weights are equal. */

@@ -47,6 +47,35 @@ static wdro_diagnosis report_diagnosis(wdro_solver *solver) {
     return diagnosis;
 }
 
+/* Where the worst case is a Lipschitz penalty, the master has no lambda: it is the Lipschitz
+ * constant. After branch and bound, the vertex that gives it may be gone. */
+static double final_lambda(wdro_solver *solver) {
+    const Instance *instance = &solver->instance;
+    Decomposition *decomposition = solver->formulation.decomposition;
+    if (!decomposition || !wdro_is_lipschitz_penalty(&instance->ambiguity)) {
+        return solver->solution.point[wdro_lambda_index(&instance->model)];
+    }
+    wdro_recourse_set_decision(&solver->formulation.recourse, solver->solution.point);
+    int steepest = solver->search ? WDRO_NONE : wdro_steepest_vertex(&decomposition->lipschitz);
+    return steepest == WDRO_NONE
+               ? NAN
+               : decomposition->lipschitz.norms[steepest] * wdro_tail_factor(&instance->settings);
+}
+
+/* The objective holds  budget * lambda,  and the budget grows as radius^order. By the envelope
+ * theorem, that term's derivative is the objective's. */
+static double radius_price_of(wdro_solver *solver) {
+    const Instance *instance = &solver->instance;
+    const Ambiguity *ambiguity = &instance->ambiguity;
+    if (!wdro_has_converged(solver->solution.status) || !solver->upheld ||
+        !wdro_has_lambda(ambiguity)) {
+        return NAN;
+    }
+    double slope =
+        wdro_transport_exponent(ambiguity) * ambiguity->budget / instance->settings.radius;
+    return slope * final_lambda(solver) * instance->model.scaling.cost + 0.0;
+}
+
 static wdro_result report_result(wdro_solver *solver) {
     const Instance *instance = &solver->instance;
     const TwoStageLp *model = &instance->model;
@@ -68,7 +97,8 @@ static wdro_result report_result(wdro_solver *solver) {
                           .iterations = solution->iterations,
                           .extreme_points = solution->extreme_points,
                           .diagnosis = report_diagnosis(solver),
-                          .nodes = solution->nodes};
+                          .nodes = solution->nodes,
+                          .radius_price = WDRO_FULL_BUILD ? radius_price_of(solver) : NAN};
     Ambiguity kind = wdro_ambiguity_kind(instance->ambiguity.problem, &instance->settings);
     result.radius_is_idle =
         wdro_is_lipschitz_penalty(&kind) && !instance->dimensions.uncertain_slopes;

@@ -111,7 +111,7 @@ static double linear_risk_premium(const Instance *instance, const double *slope)
         }
         excess += samples->weights[i] * wdro_max(cost, 0);
     }
-    return excess * (wdro_piece_factor(&instance->settings, PIECE_TAIL) -
+    return excess * (wdro_tail_factor(&instance->settings) -
                      wdro_piece_factor(&instance->settings, PIECE_BODY));
 }
 
@@ -165,6 +165,12 @@ static void read_decision(ConicReformulation *conic, MeanValueProblem *mean_valu
         wdro_ipm_link_solution(conic->ipm, conic->columns, NULL);
         solution->point[wdro_threshold_index(&instance->model)] =
             conic->columns[conic->risk->threshold];
+    }
+    if (WDRO_FULL_BUILD && conic->program.lambda != WDRO_NONE) { /* for the price of the radius */
+        wdro_ipm_link_solution(conic->ipm, conic->columns, NULL);
+        solution->point[wdro_lambda_index(&instance->model)] =
+            conic->columns[conic->program.lambda] * conic->program.slope_unit *
+            wdro_tail_factor(&instance->settings);
     }
     const double *optimum =
         wdro_mean_value_repair(mean_value, instance, CONIC_REPAIR_DISTANCE, solution->point);
