@@ -167,6 +167,10 @@ static const char *objection_to(const Options *options) {
     if (options->plot && !may_hold(options->plot, ".svg")) {
         return "--plot writes SVG; give a file name that ends in .svg";
     }
+    if ((options->plot_costs && !may_hold(options->plot_costs, ".svg")) ||
+        (options->plot_moves && !may_hold(options->plot_moves, ".svg"))) {
+        return "--plot-costs and --plot-moves write SVG; give a file name that ends in .svg";
+    }
     return NULL;
 }
 

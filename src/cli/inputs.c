@@ -2,6 +2,7 @@
 #include "cli/inputs.h"
 
 #include "cli/console.h"
+#include "cli/host.h"
 #include "cli/report/result_files.h"
 #include "io/text/number.h"
 #include "wdro_formats.h"
@@ -18,7 +19,7 @@ static int load_smps(const Options *options, wdro_model *model, wdro_table *tabl
     wdro_source files[MOST_FILES] = {0};
     wdro_error error = WDRO_OK;
     for (int f = 0; f < MOST_FILES && error == WDRO_OK; f++) {
-        error = wdro_source_load(options->files[f], &files[f], &messages);
+        error = load_source(options->files[f], &files[f], &messages);
     }
     if (error == WDRO_OK) {
         error = wdro_read_smps(&files[0], &files[1], &files[2], &chosen, model, table, &messages);
@@ -34,7 +35,7 @@ static wdro_error load_table(void *options, const char *path, wdro_source *sourc
     return is_result_file(options, path)
                ? wdro_complain(messages, WDRO_ERROR_INPUT, NULL, WDRO_NOWHERE,
                                "'%s' is an input; write to another file", path)
-               : wdro_source_load(path, source, messages);
+               : load_source(path, source, messages);
 }
 
 /* Those of --const. */
@@ -70,7 +71,7 @@ static int read_model(const Options *options, const Constants *constants, wdro_m
                                  .context = (void *)options};
     chosen.relax = options->relax_second_stage ? WDRO_RELAX_SECOND_STAGE : chosen.relax;
     wdro_source source;
-    wdro_error error = wdro_source_load(options->files[0], &source, &messages);
+    wdro_error error = load_source(options->files[0], &source, &messages);
     if (error == WDRO_OK) {
         error = wdro_read_model_with(&source, &chosen, model, &messages);
         wdro_source_free(&source);
@@ -93,7 +94,7 @@ static int load_samples(const Options *options, const wdro_model *model, wdro_ta
     wdro_csv_options csv = options->csv;
     csv.ignore_support = !has_ball(options); /* a test set may stray; a ball's centre may not */
     wdro_source source;
-    wdro_error error = wdro_source_load(options->files[1], &source, &messages);
+    wdro_error error = load_source(options->files[1], &source, &messages);
     if (error == WDRO_OK) {
         error = wdro_read_samples(&source, model, &csv, table, &messages);
         wdro_source_free(&source);
@@ -112,7 +113,7 @@ int load_model_and_samples(const Options *options, wdro_model *model, wdro_table
 int load_decision(const Options *options, const wdro_model *model, double *decision) {
     wdro_messages messages = console_messages();
     wdro_source source;
-    wdro_error error = wdro_source_load(options->decision, &source, &messages);
+    wdro_error error = load_source(options->decision, &source, &messages);
     if (error == WDRO_OK) {
         error = wdro_read_decision(&source, model, &options->csv, decision, &messages);
         wdro_source_free(&source);

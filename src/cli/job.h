@@ -10,6 +10,8 @@ typedef struct {
     wdro_model model;
     wdro_table table;
     wdro_solver *solver;
+    int capacity;     /* the samples that it has room for */
+    bool has_samples; /* it holds the table's */
     Watch watch;
     wdro_fault fault;   /* of the last call to the solver */
     double radius;      /* as given, or as chosen */
@@ -19,21 +21,26 @@ typedef struct {
     wdro_result result;
     double *decision;           /* [first] */
     wdro_evaluation evaluation; /* of that decision on the samples; NaN until there is one */
-    wdro_distribution worst;    /* has arrays with --worst-case */
+    double *costs;              /* [samples] likewise */
+    wdro_distribution worst;    /* its count is 0 until one is found */
     double seconds;
 } Job;
 
 /* Reads the files. Returns 0, or an exit code after saying what is wrong; free the job anyway. */
 int job_load(Job *job, const Options *options);
+/* The two halves of that, around the reading, for a caller who brings the model or the samples.
+ * job_reset forgets the last results, but keeps the model, the samples and the solver. */
+void job_reset(Job *job, const Options *options);
+int job_prepare(Job *job);
 void job_free(Job *job);
 
-/* Starts the clock and creates the solver. If there is a ball, the solver gets the samples, and
- * with --radius auto the radius that cross-validation chooses. */
+/* Starts the clock, and creates a solver unless the job has one with room for its samples. If there
+ * is a ball, the solver gets the samples and the radius, which --radius auto chooses first. */
 wdro_error job_start(Job *job);
 wdro_error job_solve(Job *job);
-/* The worst case of the job's decision, with the distribution if --worst-case asks for it. */
-wdro_error job_worst_case(Job *job, wdro_result *result);
-/* The job's decision on its samples. `costs` is as in wdro_evaluate. */
-wdro_error job_evaluate(Job *job, double *costs);
+/* The worst case of the job's decision; with `atoms`, its distribution too. */
+wdro_error job_worst_case(Job *job, wdro_result *result, bool atoms);
+/* The job's decision on its samples. */
+wdro_error job_evaluate(Job *job);
 
 #endif

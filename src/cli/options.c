@@ -11,3 +11,7 @@ bool has_extension(const char *path, const char *extension) {
 bool has_ball(const Options *options) {
     return options->command->bit != COMMAND_EVALUATE || options->radius_given;
 }
+
+bool wants_worst_case(const Options *options) {
+    return options->worst_case || options->plot_moves;
+}

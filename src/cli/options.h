@@ -44,7 +44,8 @@ typedef struct {
     int draw;        /* 0: every scenario */
     int lp_solver;   /* LP_SOLVER_... */
     int max_samples; /* 0: as many as were read */
-    const char *decision, *save_decision, *worst_case, *trace, *plot, *output;
+    const char *decision, *save_decision, *worst_case, *recourse, *duals, *trace, *output;
+    const char *plot, *plot_costs, *plot_moves;
 } Options;
 
 struct Command {
@@ -60,6 +61,9 @@ struct Command {
 /* Whether the command works on a ball around the samples, as all do but `evaluate` without
  * --radius. */
 bool has_ball(const Options *options);
+
+/* Whether a file that was asked for needs the worst-case distribution. */
+bool wants_worst_case(const Options *options);
 
 /* Whether the path, which may be NULL, ends in this extension (".h") in any letter case. */
 bool has_extension(const char *path, const char *extension);

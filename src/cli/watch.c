@@ -3,6 +3,8 @@
 
 #include "cli/watch.h"
 
+#include "cli/host.h"
+
 #include <signal.h>
 #include <stdlib.h>
 #include <time.h>
@@ -51,12 +53,17 @@ static bool out_of_time(const Watch *watch) {
     return isfinite(limit) && elapsed(watch) >= limit;
 }
 
+static bool is_interrupted(void) {
+    const Host *host = current_host();
+    return host ? host->interrupted(host->context) : interrupted;
+}
+
 static bool is_cancelled(void *context) {
     Watch *watch = context;
     if (watch->terminal) {
         draw(watch);
     }
-    return watch_cancelled(watch);
+    return watch_cancelled(watch) || (watch->deadline > 0 && elapsed(watch) >= watch->deadline);
 }
 
 static void show_activity(Watch *watch) {
@@ -82,7 +89,8 @@ static void on_progress(void *context, const wdro_progress *progress) {
     if (watch->muted) {
         return;
     }
-    if ((watch->options->trace || watch->options->plot) && !watch->trace_failed) {
+    bool traced = watch->options->trace || watch->options->plot || current_host();
+    if (traced && !watch->trace_failed) {
         watch->trace_failed = !WDRO_PUSH(watch->iterations, progress->iteration) ||
                               !WDRO_PUSH(watch->lower_bounds, progress->lower_bound) ||
                               !WDRO_PUSH(watch->upper_bounds, progress->upper_bound) ||
@@ -104,10 +112,12 @@ void watch_tuning(void *context, int solves_done, int solves) {
 wdro_monitor watch_start(Watch *watch, const Options *options) {
     *watch = (Watch){.options = options, .start = read_clock(NULL), .activity = "solving"};
     watch->terminal = !options->quiet && !options->verbose && isatty(STDERR_FILENO);
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-    sigemptyset(&action.sa_mask);
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
+    if (!current_host()) {
+        struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+        sigemptyset(&action.sa_mask);
+        sigaction(SIGINT, &action, NULL);
+        sigaction(SIGTERM, &action, NULL);
+    }
     return (wdro_monitor){read_clock, is_cancelled, on_progress, watch};
 }
 
@@ -127,11 +137,11 @@ void watch_free(Watch *watch) {
 }
 
 bool watch_cancelled(const Watch *watch) {
-    return interrupted || out_of_time(watch);
+    return is_interrupted() || out_of_time(watch);
 }
 
 const char *watch_limit_reason(const Watch *watch) {
-    if (interrupted) {
+    if (is_interrupted()) {
         return "the run was interrupted";
     }
     return out_of_time(watch) ? "the time limit was reached"

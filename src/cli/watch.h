@@ -8,6 +8,7 @@
 typedef struct {
     const Options *options;
     double start, last_drawn; /* on the clock */
+    double deadline;          /* seconds from the start; if positive, the monitor cancels then */
     bool terminal;            /* a progress line is wanted */
     bool drawn;               /* one is on the screen */
     char activity[96];        /* what it says */

@@ -4,10 +4,8 @@
 #include "cli/console.h"
 #include "cli/report/explain.h"
 #include "cli/report/layout.h"
+#include "cli/report/moves.h"
 #include "cli/report/report.h"
-#include "cli/report/result_files.h"
-
-#include <stdlib.h>
 
 static const struct {
     double level;
@@ -18,7 +16,14 @@ static const struct {
 
 enum { QUANTILE_COUNT = sizeof QUANTILES / sizeof *QUANTILES };
 
-static void print_text(const Job *job, const double *quantiles) {
+static double quantile(const Job *job, int k) {
+    const wdro_samples *samples = &job->table.samples;
+    return isnan(job->evaluation.mean)
+               ? NAN
+               : wdro_quantile(job->costs, samples->weights, samples->count, QUANTILES[k].level);
+}
+
+static void print_text(const Job *job) {
     const wdro_evaluation *evaluation = &job->evaluation;
     print_objective(job);
     if (has_ball(job->options)) {
@@ -33,44 +38,30 @@ static void print_text(const Job *job, const double *quantiles) {
     if (isnan(evaluation->mean)) {
         return;
     }
-    printf("\ntotal %s on the samples%s\n", job->model.problem.maximize ? "value" : "cost",
-           evaluation->infeasible + evaluation->unbounded == 0 ? "" : " that have one");
+    print("\ntotal %s on the samples%s\n", job->model.problem.maximize ? "value" : "cost",
+          evaluation->infeasible + evaluation->unbounded == 0 ? "" : " that have one");
     print_amount("  mean", evaluation->mean);
     if (!isnan(evaluation->standard_error)) {
         print_field("  standard error", "%.3g", evaluation->standard_error);
     }
     for (int k = 0; k < QUANTILE_COUNT; k++) {
-        print_amount(QUANTILES[k].label, quantiles[k]);
+        print_amount(QUANTILES[k].label, quantile(job, k));
     }
+    print_moves(job);
 }
 
-static void print_json(const Job *job, const double *quantiles) {
+static void print_json(const Job *job) {
     Json json = open_report(job);
     wdro_json_number(&json, "mean", job->evaluation.mean);
     wdro_json_number(&json, "standard_error", job->evaluation.standard_error);
     wdro_json_open(&json, "quantiles", '{');
     for (int k = 0; k < QUANTILE_COUNT; k++) {
-        wdro_json_number(&json, QUANTILES[k].key, quantiles[k]);
+        wdro_json_number(&json, QUANTILES[k].key, quantile(job, k));
     }
     wdro_json_close(&json, '}');
     wdro_json_number(&json, "infeasible_samples", job->evaluation.infeasible);
     wdro_json_number(&json, "unbounded_samples", job->evaluation.unbounded);
     wdro_json_close(&json, '}');
-}
-
-/* The costs on the samples, of which the report keeps the quantiles. */
-static int evaluate_on_samples(Job *job, double *quantiles) {
-    const wdro_samples *samples = &job->table.samples;
-    double *costs = WDRO_NEW(double, samples->count);
-    int code = costs ? explain_fault(job, job_evaluate(job, costs)) : fail_memory();
-    for (int k = 0; code == 0 && k < QUANTILE_COUNT; k++) {
-        quantiles[k] =
-            isnan(job->evaluation.mean)
-                ? NAN
-                : wdro_quantile(costs, samples->weights, samples->count, QUANTILES[k].level);
-    }
-    free(costs);
-    return code;
 }
 
 /* Without a ball, the objective is the risk measure of the samples' costs. */
@@ -85,29 +76,26 @@ static wdro_result result_on_samples(const Job *job) {
                          .first_stage_cost = evaluation->first_stage_cost,
                          .norm = job->options->settings.norm,
                          .diagnosis = evaluation->diagnosis,
-                         .value_at_risk = complete ? evaluation->value_at_risk : NAN};
+                         .value_at_risk = complete ? evaluation->value_at_risk : NAN,
+                         .radius_price = NAN};
 }
 
-static int evaluate(Job *job) {
-    double quantiles[QUANTILE_COUNT] = {0};
-    int code = evaluate_on_samples(job, quantiles);
+int evaluate_job(Job *job) {
+    int code = explain_fault(job, job_evaluate(job));
     job->result = result_on_samples(job);
     if (code == 0 && has_ball(job->options)) {
-        code = explain_fault(job, job_worst_case(job, &job->result));
+        code =
+            explain_fault(job, job_worst_case(job, &job->result, wants_worst_case(job->options)));
     }
     if (code != 0) {
         return code;
     }
     job->seconds = watch_pause(&job->watch);
     job->result.decision = job->decision;
-    if (job->options->json) {
-        print_json(job, quantiles);
-    } else if (!output_is_taken(job->options)) {
-        print_text(job, quantiles);
-    }
+    print_report(job, print_text, print_json);
     return conclude(job);
 }
 
 int run_evaluate(const Options *options) {
-    return run_job(options, evaluate);
+    return run_job(options, evaluate_job);
 }

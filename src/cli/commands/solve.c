@@ -2,10 +2,11 @@
 #include "cli/commands/commands.h"
 #include "cli/commands/run_job.h"
 #include "cli/console.h"
+#include "cli/report/decision_table.h"
 #include "cli/report/explain.h"
 #include "cli/report/layout.h"
+#include "cli/report/moves.h"
 #include "cli/report/report.h"
-#include "cli/report/result_files.h"
 #include "cli/report/tuning_report.h"
 
 static void print_text(const Job *job) {
@@ -21,6 +22,7 @@ static void print_text(const Job *job) {
     }
     print_time(job->seconds);
     print_decision(job);
+    print_moves(job);
 }
 
 static void print_json(const Job *job) {
@@ -31,29 +33,25 @@ static void print_json(const Job *job) {
     wdro_json_close(&json, '}');
 }
 
-static int solve(Job *job) {
+int solve_job(Job *job) {
     const Options *options = job->options;
     int code = explain_fault(job, job_solve(job));
     if (code == 0 && job->result.decision) {
-        code = explain_fault(job, job_evaluate(job, NULL));
+        code = explain_fault(job, job_evaluate(job));
     }
     wdro_result worst = {.status = WDRO_OPTIMAL};
-    if (code == 0 && options->worst_case && exit_code_of(job->result.status) == EXIT_DONE) {
-        code = explain_fault(job, job_worst_case(job, &worst));
+    if (code == 0 && wants_worst_case(options) && exit_code_of(job->result.status) == EXIT_DONE) {
+        code = explain_fault(job, job_worst_case(job, &worst, true));
     }
     if (code != 0) {
         return code;
     }
-    if (options->json) {
-        print_json(job);
-    } else if (!output_is_taken(options)) {
-        print_text(job);
-    }
+    print_report(job, print_text, print_json);
     code = conclude(job);
     bool worst_case_failed = code == EXIT_DONE && exit_code_of(worst.status) != EXIT_DONE;
     return worst_case_failed ? explain_status(job, worst.status, &worst.diagnosis) : code;
 }
 
 int run_solve(const Options *options) {
-    return run_job(options, solve);
+    return run_job(options, solve_job);
 }

@@ -1,14 +1,27 @@
 /* Fields, names and lists as a person reads them. */
 #include "cli/report/layout.h"
 
+#include "cli/host.h"
+
 enum { LABEL_WIDTH = 22 };
+
+static FILE *text_stream(void) {
+    return current_host() ? current_host()->text : stdout;
+}
+
+void print(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(text_stream(), format, arguments);
+    va_end(arguments);
+}
 
 void print_field(const char *label, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    printf("%-*s ", LABEL_WIDTH, label);
-    vprintf(format, arguments);
-    putchar('\n');
+    print("%-*s ", LABEL_WIDTH, label);
+    vfprintf(text_stream(), format, arguments);
+    print("\n");
     va_end(arguments);
 }
 
@@ -24,13 +37,25 @@ void print_time(double seconds) {
 }
 
 void print_name(const char *name, int width) {
-    for (Span rest = wdro_span(name); !wdro_span_empty(rest); width--) {
+    print_span(wdro_span(name), width);
+}
+
+int span_width(Span name) {
+    int width = 0;
+    for (; !wdro_span_empty(name); width++) {
+        wdro_next_character(&name.start, name.end);
+    }
+    return width;
+}
+
+void print_span(Span name, int width) {
+    for (Span rest = name; !wdro_span_empty(rest); width--) {
         const char *start = rest.start;
         uint32_t c = wdro_next_character(&rest.start, rest.end);
         bool control = c < ' ' || (c >= 0x7F && c < 0xA0);
-        printf("%.*s", control ? 1 : (int)(rest.start - start), control ? "?" : start);
+        print("%.*s", control ? 1 : (int)(rest.start - start), control ? "?" : start);
     }
-    printf("%*s", width > 0 ? width : 0, "");
+    print("%*s", width > 0 ? width : 0, "");
 }
 
 const char *plural(int count) {

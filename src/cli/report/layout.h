@@ -5,6 +5,9 @@
 #include "io/text/message.h"
 #include "io/text/number.h"
 
+/* As printf, to standard output or to the host. */
+void print(const char *format, ...) WDRO_PRINTF(1, 2);
+
 /* One line of a report: the label, and its value in a column of its own. */
 void print_field(const char *label, const char *format, ...) WDRO_PRINTF(2, 3);
 /* A field that is one number; nothing if it is NaN, which stands for unknown. */
@@ -14,6 +17,9 @@ void print_time(double seconds);
 
 /* A name from a file, padded to `width` characters, and without its control characters. */
 void print_name(const char *name, int width);
+void print_span(Span name, int width);
+/* In characters. */
+int span_width(Span name);
 
 /* "" for one, "s" for any other count. */
 const char *plural(int count);

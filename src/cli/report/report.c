@@ -6,11 +6,12 @@
 #include "cli/report/report.h"
 
 #include "cli/console.h"
+#include "cli/host.h"
 #include "cli/report/explain.h"
 #include "cli/report/layout.h"
+#include "cli/report/moves.h"
 #include "cli/report/result_files.h"
-
-enum { ZEROS_SHOWN_UP_TO = 30, NAME_WIDTH = 20 };
+#include "cli/sensitivity.h"
 
 /* NaN unless every sample has a cost. */
 static double mean_cost(const Job *job) {
@@ -117,32 +118,15 @@ void print_ball(const Job *job) {
                     wdro_rounded_text(job->result.norm, 10).text,
                     settings->standardize ? ", standardized" : "", method);
     }
-}
-
-void print_decision(const Job *job) {
-    int count = job->model.problem.first - job->model.hidden_first;
-    if (!job->result.decision || count == 0) {
-        return;
-    }
-    puts(exit_code_of(job->result.status) == EXIT_DONE ? "\ndecision" : "\nbest decision so far");
-    int zeros = 0;
-    for (int j = 0; j < count; j++) {
-        if (job->decision[j] == 0 && count > ZEROS_SHOWN_UP_TO) {
-            zeros++;
-            continue;
-        }
-        fputs("  ", stdout);
-        print_name(job->model.variable_names[j], NAME_WIDTH);
-        printf(" %s\n", wdro_rounded_text(job->decision[j], 7).text);
-    }
-    if (zeros > 0) {
-        printf("  (%d of %d at 0)\n", zeros, count);
+    if (!isnan(job->result.radius_price)) {
+        print_field("radius price", "%s (d objective / d radius)",
+                    wdro_rounded_text(job->result.radius_price, 4).text);
     }
 }
 
 Json open_report(const Job *job) {
     const wdro_result *result = &job->result;
-    Json json = {.file = stdout};
+    Json json = {.file = current_host() ? current_host()->json : stdout};
     wdro_json_open(&json, NULL, '{');
     wdro_json_string(&json, "status", wdro_status_name(result->status));
     wdro_json_number(&json, "objective", result->objective);
@@ -158,6 +142,7 @@ Json open_report(const Job *job) {
     wdro_json_named_numbers(&json, "decision", job->model.problem.first - job->model.hidden_first,
                             job->model.variable_names, result->decision);
     wdro_json_number(&json, "radius", job->radius);
+    wdro_json_number(&json, "radius_price", job->result.radius_price);
     NumberText norm = wdro_number_text(result->norm); /* a string, since it may be inf */
     wdro_json_string(&json, "norm", norm.text);
     wdro_json_bool(&json, "radius_is_idle", result->radius_is_idle);
@@ -173,14 +158,33 @@ Json open_report(const Job *job) {
     } else if (job->options->worst_case) {
         wdro_json_string(&json, "worst_case_attained", NULL);
     }
+    write_moves(&json, job);
     wdro_json_number(&json, "seconds", job->seconds);
     return json;
+}
+
+void print_report(Job *job, void (*print_text)(const Job *), void (*print_json)(const Job *)) {
+    bool hosted = current_host() != NULL; /* a host gets both, and asks for the moves itself */
+    bool text = !job->options->json && !output_is_taken(job->options);
+    job->watch.muted = true;
+    if (text && !hosted) {
+        find_moves(job);
+    }
+    if (text || job->options->json) {
+        find_radius_price(job);
+    }
+    if (text || hosted) {
+        print_text(job);
+    }
+    if (job->options->json || hosted) {
+        print_json(job);
+    }
 }
 
 int conclude(const Job *job) {
     explain_settings(job);
     int code = explain_status(job, job->result.status, &job->result.diagnosis);
-    if (job->worst.count > 0 && !job->worst.attained) {
+    if (job->options->worst_case && job->worst.count > 0 && !job->worst.attained) {
         note(job->options,
              "the worst case is approached but not attained: ever less mass moves ever farther; "
              "'%s' has a distribution in the ball that is within the tolerance of it",

@@ -9,10 +9,12 @@
 void print_objective(const Job *job);
 /* The bounds, the gap and the ambiguity set. */
 void print_ball(const Job *job);
-void print_decision(const Job *job);
 
 /* Opens the JSON object, with the members that every report has. */
 Json open_report(const Job *job);
+
+/* Completes the job's sensitivities, and prints its report in the form that was asked for. */
+void print_report(Job *job, void (*print_text)(const Job *), void (*print_json)(const Job *));
 
 /* Ends a job whose report is printed: writes the files, explains what needs it, and gives the exit
  * code. */

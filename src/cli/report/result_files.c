@@ -1,24 +1,27 @@
-/* The decision, the worst case, the trace and the plot as files. */
+/* The decision, its second stages, the worst case, the trace and the plots as files. */
 #define _POSIX_C_SOURCE 200809L
 
 #include "cli/report/result_files.h"
 
 #include "cli/console.h"
+#include "cli/report/plots.h"
+#include "cli/report/second_stages.h"
 #include "cli/report/tuning_report.h"
 #include "io/text/number.h"
 #include "io/write/output.h"
 
 #include <sys/stat.h>
 
-enum { RESULT_FILES = 5 };
+enum { RESULT_FILES = 9 };
 
 typedef struct {
     const char *paths[RESULT_FILES]; /* NULL where not asked for */
 } Results;
 
 static Results results_of(const Options *options) {
-    return (Results){{options->save_decision, options->worst_case, options->trace, options->plot,
-                      options->output}};
+    return (Results){{options->save_decision, options->worst_case, options->recourse,
+                      options->duals, options->trace, options->plot, options->plot_costs,
+                      options->plot_moves, options->output}};
 }
 
 static bool is_standard_output(const char *path) {
@@ -127,35 +130,49 @@ static wdro_error write_trace(FILE *file, const void *content) {
     return watch->trace_failed ? WDRO_ERROR_MEMORY : WDRO_OK;
 }
 
+static wdro_error write_recourse(FILE *file, const void *content) {
+    return write_second_stages(file, content, TABLE_RECOURSE);
+}
+
+static wdro_error write_duals(FILE *file, const void *content) {
+    return write_second_stages(file, content, TABLE_DUALS);
+}
+
 static wdro_error write_plot(FILE *file, const void *content) {
     const Job *job = content;
-    if (job->options->command->bit == COMMAND_TUNE) {
-        draw_tuning(file, job);
-        return WDRO_OK;
-    }
-    const Watch *watch = &job->watch;
-    int count = watch->seconds.count;
-    const wdro_series series[] = {
-        {"upper bound", count, watch->iterations.items, watch->upper_bounds.items, NULL, false},
-        {"lower bound", count, watch->iterations.items, watch->lower_bounds.items, NULL, false}};
-    wdro_write_chart(file, &(wdro_chart){.title = job->model.file,
-                                         .x_label = "iteration",
-                                         .y_label = "objective",
-                                         .series_count = 2,
-                                         .series = series});
-    return watch->trace_failed ? WDRO_ERROR_MEMORY : WDRO_OK;
+    unsigned command = job->options->command->bit;
+    return command == COMMAND_TUNE       ? draw_tuning(file, job)
+           : command == COMMAND_EVALUATE ? draw_costs(file, job)
+                                         : draw_bounds(file, job);
+}
+
+static wdro_error write_costs_plot(FILE *file, const void *content) {
+    return draw_costs(file, content);
+}
+
+static wdro_error write_moves_plot(FILE *file, const void *content) {
+    return draw_moves(file, content);
 }
 
 int write_result_files(const Job *job) {
     const Options *options = job->options;
+    const char *decision = job->result.decision ? NULL : "decision";
+    const char *worst_case = job->worst.count ? NULL : "worst case";
+    const char *cost = isnan(job->evaluation.mean) ? "sample's cost" : NULL;
+    const char *move = job->model.problem.parameters > 0 ? worst_case : "parameter";
     const struct {
         const char *path;
         wdro_error (*write)(FILE *file, const void *content);
         const char *lacking; /* what there is none of, or NULL */
-    } files[] = {{options->save_decision, write_decision, job->result.decision ? NULL : "decision"},
-                 {options->worst_case, write_worst_case, job->worst.count ? NULL : "worst case"},
-                 {options->trace, write_trace, NULL},
-                 {options->plot, write_plot, NULL}};
+    } files[] = {
+        {options->save_decision, write_decision, decision},
+        {options->worst_case, write_worst_case, worst_case},
+        {options->recourse, write_recourse, decision},
+        {options->duals, write_duals, decision},
+        {options->trace, write_trace, NULL},
+        {options->plot, write_plot, options->command->bit == COMMAND_EVALUATE ? cost : NULL},
+        {options->plot_costs, write_costs_plot, cost},
+        {options->plot_moves, write_moves_plot, move}};
     int code = 0;
     for (size_t k = 0; k < sizeof files / sizeof *files; k++) {
         if (files[k].path && files[k].lacking) {

@@ -17,7 +17,7 @@ bool output_is_taken(const Options *options);
 int write_file(const char *path, wdro_error (*write)(FILE *file, const void *content),
                const void *content);
 
-/* Those of --save-decision, --worst-case, --trace and --plot that were asked for. */
+/* Those that were asked for. */
 int write_result_files(const Job *job);
 
 #endif

@@ -2,6 +2,7 @@
 #include "cli/report/tuning_report.h"
 
 #include "cli/report/layout.h"
+#include "io/write/chart.h"
 
 static const char *held_out(const Job *job) {
     if (job->options->cvar_given) {
@@ -12,54 +13,54 @@ static const char *held_out(const Job *job) {
 
 static void print_point(const Job *job, int index) {
     const wdro_tune_point *point = &job->tuning.points[index];
-    printf("%12s", index == 0 ? "0 (SAA)" : wdro_rounded_text(point->radius, 6).text);
+    print("%12s", index == 0 ? "0 (SAA)" : wdro_rounded_text(point->radius, 6).text);
     if (isnan(point->cost)) {
-        printf(" %15s", point->status == WDRO_OPTIMAL ? "none" : wdro_status_name(point->status));
+        print(" %15s", point->status == WDRO_OPTIMAL ? "none" : wdro_status_name(point->status));
     } else {
-        printf(" %15s %11s", wdro_rounded_text(point->cost, 7).text,
-               wdro_rounded_text(point->standard_error, 3).text);
+        print(" %15s %11s", wdro_rounded_text(point->cost, 7).text,
+              wdro_rounded_text(point->standard_error, 3).text);
     }
     if (index > 0 && !isnan(point->gain)) {
-        printf(" %12s %11s", wdro_rounded_text(point->gain, 3).text,
-               wdro_rounded_text(point->gain_error, 3).text);
+        print(" %12s %11s", wdro_rounded_text(point->gain, 3).text,
+              wdro_rounded_text(point->gain_error, 3).text);
     }
     if (point->infeasible > 0) {
-        printf("  (%d sample%s infeasible)", point->infeasible, plural(point->infeasible));
+        print("  (%d sample%s infeasible)", point->infeasible, plural(point->infeasible));
     }
-    puts(index == job->tuning.chosen ? "  <- chosen" : "");
+    print("%s\n", index == job->tuning.chosen ? "  <- chosen" : "");
 }
 
 static void print_verdict(const wdro_tuning *tuning) {
     if (tuning->chosen == WDRO_NONE) {
-        puts("No radius was solved on every fold, so radius 0 is used.");
+        print("No radius was solved on every fold, so radius 0 is used.\n");
         return;
     }
     const wdro_tune_point *chosen = &tuning->points[tuning->chosen];
     if (tuning->chosen == 0) {
-        puts("The sample average (SAA, radius 0) wins: no other radius did better on held-out "
-             "samples.");
+        print("The sample average (SAA, radius 0) wins: no other radius did better on held-out "
+              "samples.\n");
         return;
     }
-    printf("Radius %s does best on held-out samples", wdro_rounded_text(chosen->radius, 6).text);
+    print("Radius %s does best on held-out samples", wdro_rounded_text(chosen->radius, 6).text);
     bool doubtful =
         chosen->infeasible == tuning->points[0].infeasible && chosen->gain < 2 * chosen->gain_error;
-    puts(doubtful ? ", but its gain on SAA is within two standard errors." : ".");
+    print("%s\n", doubtful ? ", but its gain on SAA is within two standard errors." : ".");
     if (tuning->chosen == tuning->count - 1 && tuning->count > 2) {
-        puts("It is the largest that was tried; --radii can try larger ones.");
+        print("It is the largest that was tried; --radii can try larger ones.\n");
     }
 }
 
 void print_tuning(const Job *job) {
-    printf("%d-fold cross-validation, in %s folds\n\n", job->tuning.folds,
-           job->options->tuning.contiguous ? "contiguous" : "shuffled");
-    printf("%12s %15s %11s %12s %11s\n", "radius", held_out(job), "std. error", "gain on SAA",
-           "std. error");
+    print("%d-fold cross-validation, in %s folds\n\n", job->tuning.folds,
+          job->options->tuning.contiguous ? "contiguous" : "shuffled");
+    print("%12s %15s %11s %12s %11s\n", "radius", held_out(job), "std. error", "gain on SAA",
+          "std. error");
     for (int k = 0; k < job->tuning.count; k++) {
         print_point(job, k);
     }
-    putchar('\n');
+    print("\n");
     print_verdict(&job->tuning);
-    putchar('\n');
+    print("\n");
 }
 
 void write_tuning(Json *json, const Job *job) {
@@ -83,7 +84,24 @@ void write_tuning(Json *json, const Job *job) {
     wdro_json_close(json, '}');
 }
 
-void draw_tuning(FILE *file, const Job *job) {
+/* How far from SAA's cost the picture reaches. The largest radii may cost so much that they would
+ * flatten the rest, so it is a few times the best gain, or else the least losses beyond it. */
+static double tuning_reach(const wdro_tuning *tuning) {
+    const wdro_tune_point *points = tuning->points;
+    double reach = 0;
+    int losses = 0;
+    for (int k = 1; k < tuning->count; k++) {
+        bool gains = points[k].gain > 0;
+        losses = gains ? 0 : losses + (points[k].gain < 0);
+        if (gains || losses == 1) {
+            double size = fabs(points[k].cost - points[0].cost) + fmax(points[k].gain_error, 0);
+            reach = fmax(reach, gains ? 3 * size : fmin(size, reach > 0 ? 2 * reach : size));
+        }
+    }
+    return fmax(reach, points[0].standard_error / 2);
+}
+
+wdro_error draw_tuning(FILE *file, const Job *job) {
     const wdro_tuning *tuning = &job->tuning;
     double radii[WDRO_MAX_RADII];
     double costs[WDRO_MAX_RADII];
@@ -100,11 +118,21 @@ void draw_tuning(FILE *file, const Job *job) {
     const wdro_series series[] = {{held_out(job), tuning->count, radii, costs, errors, false},
                                   {"chosen", chosen, &radii[at], &costs[at], NULL, false},
                                   {"SAA", tuning->count, radii, baseline, NULL, true}};
-    wdro_write_chart(
-        file, &(wdro_chart){.title = job->model.file,
-                            .x_label = "radius (bars: the standard error of the gain on SAA)",
-                            .y_label = held_out(job),
-                            .log_x = true,
-                            .series_count = 3,
-                            .series = series});
+    double reach = tuning_reach(tuning);
+    bool cut = false;
+    for (int k = 0; k < tuning->count; k++) {
+        cut = cut || (reach > 0 && fabs(costs[k] - costs[0]) > reach);
+    }
+    wdro_write_panels(file, 1,
+                      &(Panel){{.title = job->model.file,
+                                .x_label = "radius (bars: the standard error of the gain on SAA)",
+                                .y_label = held_out(job),
+                                .log_x = true,
+                                .series_count = 3,
+                                .series = series},
+                               cut ? "triangles stand for points beyond the scale" : NULL,
+                               (Mark[]){MARK_LINE, MARK_RING, MARK_LINE},
+                               costs[0] - reach,
+                               costs[0] + reach});
+    return WDRO_OK;
 }

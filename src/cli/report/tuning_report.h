@@ -8,6 +8,6 @@
 void print_tuning(const Job *job);
 /* The member "tuning" of an open object. */
 void write_tuning(Json *json, const Job *job);
-void draw_tuning(FILE *file, const Job *job);
+wdro_error draw_tuning(FILE *file, const Job *job);
 
 #endif
