@@ -8,11 +8,22 @@
 #define STEP_NEGLIGIBLE_SHARE 0.4
 /* The share of the present gap that a step should be predicted to close. */
 #define STEP_LEAST_SHARE 0.3
+/* The first radius, beside the start's largest entry. */
+#define STEP_FIRST_RADIUS 0.1
+/* Where a round is many pivots for each sample, their number grows with the step. So those two are
+ * this much smaller for a second stage with more entries, while the samples stay in place. */
+#define STEP_WARM_FACTOR 0.3
+enum { STEP_WARM_ENTRIES = 100 };
 #define STEP_LEAST_IN_OUT_WEIGHT 0.05
 
 TrustRegion wdro_trust_region_start(Master *master) {
-    double size = wdro_max_abs(master->pool.model->first, master->pool.trial.point);
-    return (TrustRegion){master, 0.1 * wdro_max(size, 1), 1, -WDRO_INFINITY};
+    const TwoStageLp *model = master->pool.model;
+    double size = wdro_max(wdro_max_abs(model->first, master->pool.trial.point), 1);
+    bool warm = WDRO_FULL_BUILD && model->recourse_entry_count > STEP_WARM_ENTRIES &&
+                master->upper[wdro_lambda_index(model)] == 0;
+    double factor = warm ? STEP_WARM_FACTOR : 1;
+    return (TrustRegion){master, factor * STEP_FIRST_RADIUS * size, factor * STEP_LEAST_SHARE, 1,
+                         -WDRO_INFINITY};
 }
 
 static double step_length(const Master *master) {
@@ -61,7 +72,7 @@ bool wdro_widen_trust_region(TrustRegion *region, double lower_bound, double all
     /* A gap that would take a huge region rests on some far bound, and says nothing. */
     bool gap_is_huge = !(gap < DIVERGENCE_NORM * (fabs(center) + 1));
     bool wide_enough = wdro_predicts_decrease(master, allowed_gap) &&
-                       (gap_is_huge || center - master->value >= STEP_LEAST_SHARE * gap);
+                       (gap_is_huge || center - master->value >= region->least_share * gap);
     bool bound_is_sharp = lower_bound >= master->value - 0.1 * allowed_gap;
     region->model_value = master->value;
     if (wide_enough || bound_is_sharp || region->radius >= LONGEST_STEP) {

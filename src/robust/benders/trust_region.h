@@ -11,6 +11,7 @@
 typedef struct {
     Master *master;
     double radius;        /* the box's half-width */
+    double least_share;   /* of the present gap, that a step should be predicted to close */
     double in_out_weight; /* the share of the master's step that is taken */
     double model_value;   /* what the master predicted for the trial point */
 } TrustRegion;

@@ -10,6 +10,7 @@
 #endif
 
 enum { AVERAGE_POLL_INTERVAL = 64, AVERAGE_PARALLEL_WORK = 20000 };
+enum { AVERAGE_LONG_CUT = 128, AVERAGE_FEW_CLUSTERS = 32 };
 
 void wdro_sample_average_carve(SampleAverage *average, Arena *arena, FeasibilityCuts *feasibility,
                                int max_thetas) {
@@ -25,13 +26,28 @@ void wdro_sample_average_carve(SampleAverage *average, Arena *arena, Feasibility
     average->missed = WDRO_TAKE(arena, bool, instance->samples.capacity);
 }
 
+/* Each round brings the master a cut and a pivot for each cluster, and a pivot reads all the cuts.
+ * So where those are long, clusters^2 * length is held to about the work of the samples. */
+static int affordable_clusters(const SampleAverage *average) {
+    const Instance *instance = average->function->instance;
+    const TwoStageLp *model = &instance->model;
+    int length = model->first / average->blocks;
+    if (!WDRO_FULL_BUILD || length <= AVERAGE_LONG_CUT) {
+        return instance->samples.count;
+    }
+    double work = (double)instance->samples.count *
+                  (model->recourse_entry_count + model->rows + model->second);
+    return (int)wdro_min(wdro_max(sqrt(2 * work / length), AVERAGE_FEW_CLUSTERS),
+                         instance->samples.count);
+}
+
 void wdro_sample_average_reset(SampleAverage *average) {
     const DualFunction *function = average->function;
     const Recourse *recourse = function->recourse;
     int pieces = recourse->simple_count - 1 + recourse->component_count;
     average->blocks = wdro_max_int(wdro_min_int(pieces, average->max_thetas), 1);
     average->clusters =
-        wdro_min_int(average->max_thetas / average->blocks, function->instance->samples.count);
+        wdro_min_int(average->max_thetas / average->blocks, affordable_clusters(average));
     wdro_pattern_load(&average->pattern, recourse->model, function->sample);
     wdro_sample_bases_reset(&average->bases);
     const Ambiguity *ambiguity = &function->instance->ambiguity;

@@ -5,6 +5,8 @@
 
 /* So few rows have few bases, and are better solved as a whole. */
 enum { RECOURSE_FEW_ROWS = 8 };
+/* A right-hand side with no more terms is summed term by term. */
+enum { RECOURSE_FEW_TERMS = 16 };
 
 void wdro_recourse_carve(Recourse *recourse, Arena *arena, const Instance *instance, int workers,
                          bool borrows) {
@@ -199,9 +201,31 @@ void wdro_dual_slope(const Recourse *recourse, const double *dual, double *slope
     }
 }
 
+/* The same as wdro_rhs_at, from only the parameters that the row's terms name. */
+static double sparse_rhs_at(const Recourse *recourse, int row, const double *sample) {
+    const TwoStageLp *model = recourse->model;
+    const Monomial *first = model->rhs + model->rhs_start[row];
+    const double *map = recourse->map + wdro_at(row, model->parameters + 1);
+    double sum = map[model->parameters] * sample[model->parameters];
+    for (const Monomial *term = first; term < model->rhs + model->rhs_start[row + 1]; term++) {
+        bool counted = term->parameter == model->parameters;
+        for (const Monomial *earlier = first; earlier < term && !counted; earlier++) {
+            counted = earlier->parameter == term->parameter;
+        }
+        sum += counted ? 0 : map[term->parameter] * sample[term->parameter];
+    }
+    return sum;
+}
+
 void wdro_general_rhs(const Recourse *recourse, RecourseWorker *worker) {
+    const TwoStageLp *model = recourse->model;
     for (int r = 0; r < recourse->general.rows; r++) {
-        worker->rhs[r] = wdro_rhs_at(recourse, recourse->general_rows[r], worker->sample);
+        int row = recourse->general_rows[r],
+            terms = model->rhs_start[row + 1] - model->rhs_start[row];
+        bool sparse =
+            WDRO_FULL_BUILD && terms <= wdro_min_int(RECOURSE_FEW_TERMS, model->parameters / 4);
+        worker->rhs[r] = sparse ? sparse_rhs_at(recourse, row, worker->sample)
+                                : wdro_rhs_at(recourse, row, worker->sample);
     }
 }
 
