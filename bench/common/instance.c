@@ -35,6 +35,12 @@ static double risky_return(Random *random, int parameter, double shared) {
     return 0.02 * shared + (parameter + 1) * (0.03 + 0.025 * wdro_random_normal(random));
 }
 
+/* A market factor explains about a third of the variance. */
+static double stock_return(Random *random, int parameter, double shared) {
+    double beta = 0.5 + 0.1 * (parameter % 11), own = 0.018 + 0.001 * (parameter % 7);
+    return 0.0007 * beta + 0.013 * beta * shared + own * wdro_random_normal(random);
+}
+
 static double freight_rate(Random *random, int parameter, double shared) {
     static const double typical[] = {11.6, 7.9, 10.8, 8.1, 7.3, 5.7,  7.3, 8.5,
                                      10.6, 4.8, 7.6,  6.3, 7.0, 11.3, 9.2, 8.6,
@@ -51,6 +57,7 @@ static const Instance instances[] = {
     {"blending_box", "bench/models/blending_box.wdro", 10, clipped_normal},
     {"newsvendor20", "bench/models/newsvendor20.wdro", 20, demand},
     {"mean_cvar", "bench/models/mean_cvar.wdro", 10, risky_return},
+    {"long_only200", "bench/models/long_only200.wdro", 200, stock_return},
 };
 
 const Instance *find_instance(const char *name) {

@@ -57,6 +57,11 @@ CASES = [
     Case("transport", 1000, 0.5, norm="1"),
     Case("blending", 1000, 0, uncertain_rows=True),
     Case("facility", 50, 0, uncertain_rows=True, integers=15, stored=True),
+    Case("dispatch", 100, 0, uncertain_rows=True, stored=True),
+    Case("dispatch48", 30, 0, uncertain_rows=True, stored=True),
+    Case("bidding500", 500, 0, uncertain_rows=True, stored=True),
+    Case("network30", 200, 0, uncertain_rows=True, stored=True),
+    Case("long_only200", 1000, 0, uncertain_rows=True),
 ]
 LARGE_CASE = Case("portfolio", 20000, 0.001)  # takes the peers minutes, so only on request
 RSOME_CASE = Case("material", 100, 0.21)
