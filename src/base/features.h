@@ -31,6 +31,12 @@
 #define WDRO_WITH_MOVED_SAMPLES 1
 #endif
 
+/* The list of the dual polyhedron's vertices. Where they are few, as in a second stage of a few
+ * rows, it makes the moved samples many times faster. */
+#ifndef WDRO_WITH_VERTEX_TABLE
+#define WDRO_WITH_VERTEX_TABLE WDRO_FULL_BUILD
+#endif
+
 /* Rows in the support; and with uncertain rows, bounds on the parameters under every norm and
  * order. Without it they take order 1 with norm 1, or order infinity with norm infinity. */
 #ifndef WDRO_WITH_ANY_SUPPORT

@@ -180,7 +180,7 @@ void wdro_compile_for(wdro_solver *solver, const wdro_samples *samples) {
 void wdro_load_samples(wdro_solver *solver, const wdro_samples *samples, Selection selection) {
     wdro_compile_for(solver, samples);
     wdro_sample_set_load(&solver->instance.samples, samples, selection);
-    solver->resumable = solver->solved = false;
+    solver->resumable = solver->solved = solver->updated = false;
 }
 
 wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples *samples,

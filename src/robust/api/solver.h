@@ -22,6 +22,7 @@ struct wdro_solver {
     bool resumable; /* the formulation holds the optimum at a positive radius, for these samples */
     bool solved;    /* and that radius is the current one */
     bool upheld;    /* the audit found no fault with the formulation's last answer */
+    bool updated;   /* it holds the optimum from before wdro_update */
     /* A result's arrays, in the problem's units and order. */
     double *decision, *direction;
     bool *involved;

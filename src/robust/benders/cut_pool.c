@@ -16,8 +16,9 @@ static int ray_rows_length(const TwoStageLp *model) {
 
 /* Up to one cut for each column binds. The rest is memory of earlier rounds, of which a master in
  * two dimensions needs little. */
-static int default_capacity(const TwoStageLp *model, int columns) {
-    int rounds = model->first <= 2 ? 2 : wdro_min_int(columns / 2, 12);
+static int default_capacity(const Instance *instance, int columns) {
+    int rounds = instance->model.first <= 2 ? 2 : wdro_min_int(columns / 2, 12);
+    rounds = instance->economy == ECONOMY_UTMOST ? wdro_max_int(rounds / 2, 2) : rounds;
     return columns * rounds + wdro_min_int(rounds, 4);
 }
 
@@ -30,7 +31,7 @@ void wdro_cut_pool_carve(CutPool *pool, Arena *arena, const Instance *instance, 
     const TwoStageLp *model = &instance->model;
     int columns = wdro_theta_column(model, max_thetas);
     int capacity = instance->settings.max_cuts > 0 ? instance->settings.max_cuts
-                                                   : default_capacity(model, columns);
+                                                   : default_capacity(instance, columns);
     int length =
         wdro_min_int(model->first, instance->dimensions.rhs_terms) + 2 + wdro_has_threshold(model);
     double entries = (double)capacity * length + instance->dimensions.first.x_terms;

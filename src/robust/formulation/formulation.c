@@ -164,6 +164,24 @@ static void start_near_origin(Formulation *formulation, double *point) {
     }
 }
 
+/* After an update, the cuts no longer hold, but the last x and lambda are a good start. False if x
+ * is too far from feasible. */
+static bool start_near_last_optimum(Formulation *formulation, const Request *request) {
+    Decomposition *decomposition = formulation->decomposition;
+    const TwoStageLp *model = &formulation->instance->model;
+    double *point = formulation->point;
+    int lambda = wdro_lambda_index(model);
+    wdro_copy(wdro_point_size(model), decomposition->master.pool.center.point, point);
+    if (!wdro_mean_value_repair(&formulation->mean_value, formulation->instance, 1, point)) {
+        return false;
+    }
+    wdro_decomposition_start(decomposition, request, point);
+    if (point[lambda] > 0 && decomposition->master.upper[lambda] > 0) {
+        wdro_decomposition_resume(decomposition, request, point);
+    }
+    return true;
+}
+
 /* Moves the start to Corollary 1's decision. */
 static wdro_error start_from_all_vertices(Formulation *formulation, const Request *request,
                                           Solution *solution, wdro_fault *fault) {
@@ -189,7 +207,7 @@ static wdro_error solve_by_decomposition(Formulation *formulation, const Request
     const double *start = request->warm ? decomposition->master.pool.center.point : solution->point;
     if (request->warm && !enumerates && wdro_has_linear_transport(ambiguity)) {
         wdro_decomposition_resume(decomposition, request, start);
-    } else {
+    } else if (!request->nearby || !start_near_last_optimum(formulation, request)) {
         wdro_decomposition_start(decomposition, request, start);
     }
     wdro_error error =

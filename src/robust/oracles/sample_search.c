@@ -29,8 +29,10 @@ void wdro_sample_search_carve(SampleSearch *search, Arena *arena, Separation *se
     const Instance *instance = separation->set.function->instance;
     double generators = wdro_generator_bound(instance);
     *search = (SampleSearch){.separation = separation, .function = separation->set.function};
-    wdro_vertex_pool_carve(&search->pool, arena, search->function,
-                           (int)wdro_min(generators + 2, SAMPLE_POOL_SIZE));
+    wdro_vertex_pool_carve(
+        &search->pool, arena, search->function,
+        wdro_max_int(wdro_table_size(instance, (int)wdro_min(generators + 2, SAMPLE_POOL_SIZE)),
+                     2));
     search->start = WDRO_TAKE(arena, double, instance->model.rows + 1);
     search->sample = WDRO_TAKE(arena, double, instance->model.parameters + 1);
     if (wdro_has_room_for_rules(instance)) {

@@ -185,6 +185,10 @@ wdro_error wdro_measure_problem(const wdro_problem *problem, Dimensions *dimensi
         StageCount *stage = j < problem->first ? &dimensions->first : &dimensions->second;
         tally_sides(wdro_variable_interval(problem, j), &stage->variable_sides);
     }
+    for (int k = 0; k < problem->parameters; k++) {
+        Interval support = wdro_support_interval(problem, k);
+        dimensions->support_sides += !isinf(support.lower) + !isinf(support.upper);
+    }
     count_uncertain_terms(problem, dimensions);
     return WDRO_OK;
 }

@@ -26,6 +26,7 @@ typedef struct {
     int rhs_terms;       /* of the right-hand side g(x, xi) in two_stage.h */
     int objective_terms; /* those with a parameter */
     int cost_terms;      /* those with a parameter and a y */
+    int support_sides;   /* the finite bounds on parameters */
     /* The first term of each kind, or WDRO_NONE. */
     int uncertain_row_term, uncertain_cost_term;
     bool uncertain_slopes; /* some parameter multiplies a variable */

@@ -29,6 +29,7 @@ typedef struct {
     Goal goal;
     wdro_norm_max norm_max;
     bool warm;       /* the last solve found an optimum for these samples, at a positive radius */
+    bool nearby;     /* the last solve found an optimum in these units, for other numbers */
     bool prove;      /* otherwise local searches will do, and the best status is WDRO_UNCERTIFIED */
     bool relaxation; /* of the problem that the monitor is told of, which gets only the lower bound
                       */

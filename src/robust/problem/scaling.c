@@ -27,6 +27,8 @@ enum { SCALING_MAX_SWEEPS = 40 };
 /* A solution or an objective below this, in the model's units, is made 1. */
 #define SCALING_TOO_SMALL (1.0 / 16)
 #define SCALING_TOO_DEAR 256
+/* Numbers that have changed by this many powers of two call for new units. */
+#define SCALING_DRIFT 6
 
 typedef enum {
     RESIDUAL_COEFFICIENT, /* least squares */
@@ -215,6 +217,35 @@ void wdro_choose_scaling(Scaling *scaling, const wdro_problem *problem,
     logs_to_units(problem->rows + 1, scaling->row, origin);
     logs_to_units(one + 1, scaling->variable, origin);
     scaling->cost = problem->maximize ? -scaling->row[problem->rows] : scaling->row[problem->rows];
+}
+
+static int binary_exponent(double size) {
+    int exponent = 0;
+    frexp(size, &exponent);
+    return exponent;
+}
+
+/* Each coefficient counts. Of the rows' constants only the largest does, since a state may well
+ * pass through 0. */
+bool wdro_scaling_suits(const Scaling *scaling, const wdro_problem *problem,
+                        const double *parameter_sizes) {
+    double largest = 0;
+    for (int t = 0; t < problem->term_count; t++) {
+        const wdro_term *term = &problem->terms[t];
+        double size = term_size(term, parameter_sizes);
+        if (term->variable == WDRO_NONE && term->row != WDRO_OBJECTIVE) {
+            largest = wdro_max(size / scaling->row[term->row], largest);
+        } else if (term->variable != WDRO_NONE && size > 0 &&
+                   !(fabs(binary_exponent(size) - (double)scaling->term_logs[t]) <=
+                     SCALING_DRIFT)) {
+            return false;
+        }
+    }
+    for (int r = 0; r < problem->rows; r++) {
+        largest =
+            wdro_max(interval_demand(wdro_row_interval(problem, r)) / scaling->row[r], largest);
+    }
+    return largest == 0 || fabs((double)binary_exponent(largest)) <= SCALING_DRIFT;
 }
 
 static double shrinking_factor(double size) {

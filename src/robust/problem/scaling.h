@@ -22,6 +22,11 @@ void wdro_scaling_carve(Scaling *scaling, Arena *arena, const wdro_problem *prob
 void wdro_choose_scaling(Scaling *scaling, const wdro_problem *problem,
                          const double *parameter_sizes);
 
+/* Whether the problem's numbers are still about as large as those that the units were chosen for.
+ */
+bool wdro_scaling_suits(const Scaling *scaling, const wdro_problem *problem,
+                        const double *parameter_sizes);
+
 /* Tolerances are absolute, so a solution or an objective that is small in these units would be
  * coarse. Given a typical (x, y) in them, this corrects that, and returns whether it had to. */
 bool wdro_refine_scaling(Scaling *scaling, const wdro_problem *problem,

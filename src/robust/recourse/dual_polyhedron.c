@@ -150,14 +150,35 @@ static void write_base(DualPolyhedron *set) {
 /* The bound on the number of generators is crude, so where it is moderate they are counted. */
 static bool has_few_generators(DualPolyhedron *set) {
     const Instance *instance = set->function->instance;
+    set->listed = NULL;
     if (set->function->recourse->general.rows == 0) { /* P is a box */
         return instance->model.rows <= DUAL_FEW_DIMENSIONS;
     }
     const VertexTable *table =
-        WDRO_FULL_BUILD && wdro_generator_bound(instance) <= DUAL_COUNTABLE_GENERATORS
+        WDRO_WITH_VERTEX_TABLE && wdro_generator_bound(instance) <= DUAL_COUNTABLE_GENERATORS
             ? wdro_normmax_enumerate(set->search, &instance->stop)
             : NULL;
-    return table && table->vertex_count + table->ray_count <= 1 << DUAL_FEW_DIMENSIONS;
+    if (table && table->vertex_count + table->ray_count <= 1 << DUAL_FEW_DIMENSIONS) {
+        set->listed = table;
+    }
+    return set->listed != NULL;
+}
+
+/* Fowler, Noll and Vo's hash. */
+static uint64_t hash_bytes(uint64_t hash, const void *items, int count, size_t size) {
+    for (size_t b = 0; b < (size_t)count * size; b++) {
+        hash = (hash ^ ((const unsigned char *)items)[b]) * UINT64_C(0x100000001b3);
+    }
+    return hash;
+}
+
+static uint64_t polyhedron_fingerprint(const wdro_lp_problem *set) {
+    uint64_t hash = hash_bytes(UINT64_C(0xcbf29ce484222325), set->entries, set->entry_count,
+                               sizeof(wdro_entry));
+    hash = hash_bytes(hash, set->lower, set->columns, sizeof(double));
+    hash = hash_bytes(hash, set->upper, set->columns, sizeof(double));
+    hash = hash_bytes(hash, set->row_lower, set->rows, sizeof(double));
+    return hash_bytes(hash, set->row_upper, set->rows, sizeof(double));
 }
 
 void wdro_dual_polyhedron_load(DualPolyhedron *set) {
@@ -187,7 +208,11 @@ void wdro_dual_polyhedron_load(DualPolyhedron *set) {
     }
     set->artificial_bound = FIRST_ARTIFICIAL_BOUND;
     write_base(set);
-    wdro_normmax_load(set->search, &set->polyhedron);
+    uint64_t fingerprint = polyhedron_fingerprint(&set->polyhedron);
+    if (fingerprint != set->fingerprint) { /* otherwise its vertices stay listed */
+        wdro_normmax_load(set->search, &set->polyhedron);
+        set->fingerprint = fingerprint;
+    }
     wdro_normmax_set_map(set->search, set->map);
     set->few_vertices = has_few_generators(set);
 }

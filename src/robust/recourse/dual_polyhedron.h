@@ -18,6 +18,8 @@ typedef struct {
     double artificial_bound;
     bool restricted, linear_has_base;
     int table_capacity;
+    const VertexTable *listed;     /* if the vertices are few, and have been listed; else NULL */
+    uint64_t fingerprint;          /* of the P that the search holds */
     double *base, *linear, *point; /* [columns] */
     double *map;                   /* C(x), in the move, as the norm maximizer takes it */
     /* The storage behind `polyhedron`. */
