@@ -5,6 +5,10 @@
 #include "robust/api/solver.h"
 
 enum { TUNE_DEFAULT_RADII = 11 };
+/* The share of a time limit that tuning takes. The rest is for the solve that usually follows. */
+#define TUNE_TIME_SHARE 0.7
+/* A solve at a positive radius is worth starting with this multiple of radius 0's time. */
+#define TUNE_LEAST_TIME 4
 
 typedef struct {
     wdro_solver *solver;
@@ -12,6 +16,7 @@ typedef struct {
     wdro_tuning *tuning;
     double total_weight;
     int solves;
+    Stop stop;                                            /* of the whole */
     Average costs[WDRO_MAX_RADII], gains[WDRO_MAX_RADII]; /* at each radius */
 } Tuner;
 
@@ -144,6 +149,64 @@ static void score_fold(Tuner *tuner, Selection held_out, int index) {
     }
 }
 
+static double seconds_left(const Tuner *tuner) {
+    const Stop *stop = &tuner->stop;
+    return isfinite(stop->deadline) ? stop->deadline - stop->monitor.clock(stop->monitor.context)
+                                    : WDRO_INFINITY;
+}
+
+/* An equal share of the time for each solve that is left. Radius 0 may take its whole fold's. */
+static double seconds_for(const Tuner *tuner, int fold, int index) {
+    const wdro_tuning *tuning = tuner->tuning;
+    bool by_radius = wdro_is_risk_averse(&tuner->solver->instance.settings);
+    int solves = 0;
+    for (int p = 0; p < tuning->count; p++) {
+        int later_folds = tuning->folds - fold - (p < index);
+        int left = by_radius && p != index ? (p > index) * tuning->folds : later_folds;
+        solves += tuning->points[p].status == WDRO_OPTIMAL && (index > 0 || p == 0) ? left : 0;
+    }
+    return seconds_left(tuner) / solves;
+}
+
+/* Gives up the radii that there is no time for, evenly over the grid and keeping the largest. */
+static void thin_radii(Tuner *tuner, double seconds_at_zero) {
+    wdro_tuning *tuning = tuner->tuning;
+    double affordable =
+        (seconds_left(tuner) / (tuning->folds * seconds_at_zero) - 1) / TUNE_LEAST_TIME;
+    double stride = ceil((tuning->count - 1) / wdro_max(affordable, 1));
+    for (int p = 1; p < tuning->count && (stride > 1 || affordable < 1); p++) {
+        bool kept = affordable >= 1 && (tuning->count - 1 - p) % (int)stride == 0;
+        tuning->points[p].status = kept ? WDRO_OPTIMAL : WDRO_LIMIT;
+    }
+}
+
+/* Tuning needs decisions, not proofs. A solve that runs out of its time counts with the best
+ * decision that it has, and the next one goes on from there. */
+static wdro_error solve_fold(Tuner *tuner, int fold, int index, wdro_fault *fault) {
+    wdro_solver *solver = tuner->solver;
+    wdro_tune_point *point = &tuner->tuning->points[index];
+    Request request = wdro_default_request(&solver->instance);
+    request.radius = point->radius;
+    request.prove = false;
+    request.silent = true; /* the monitor's progress is that of one solve */
+    double before = seconds_left(tuner);
+    solver->instance.stop =
+        wdro_stop_after(&tuner->stop.monitor, wdro_max(seconds_for(tuner, fold, index), 0));
+    wdro_error error = wdro_find_optimum(solver, request, fault);
+    const Solution *solution = &solver->solution;
+    bool stopped = solution->status == WDRO_LIMIT && solution->decided && isfinite(before) &&
+                   !wdro_should_stop(&tuner->stop);
+    point->status =
+        wdro_has_converged(solution->status) || stopped ? WDRO_OPTIMAL : solution->status;
+    if (stopped && index > 0 && solver->formulation.decomposition && !solver->search) {
+        solver->resumable = solver->upheld;
+    }
+    if (fold == 0 && index == 0 && isfinite(before)) {
+        thin_radii(tuner, wdro_max(before - seconds_left(tuner), FEASIBILITY_TOLERANCE));
+    }
+    return error;
+}
+
 /* Solves one fold at the radii with the indices from `from` to before `to`. */
 static wdro_error run_fold(Tuner *tuner, int fold, int from, int to,
                            const wdro_tune_settings *settings, wdro_fault *fault) {
@@ -152,16 +215,10 @@ static wdro_error run_fold(Tuner *tuner, int fold, int from, int to,
     wdro_load_samples(solver, tuner->samples, (Selection){solver->tune.fold, fold, true});
     for (int p = from; p < to; p++) {
         wdro_tune_point *point = &tuning->points[p];
-        if (point->status == WDRO_OPTIMAL) {
-            Request request = wdro_default_request(&solver->instance);
-            request.radius = point->radius;
-            request.silent = true; /* the monitor's progress is that of one solve */
-            wdro_error error = wdro_find_optimum(solver, request, fault);
-            if (error) {
-                return error;
-            }
-            point->status = wdro_has_converged(solver->solution.status) ? WDRO_OPTIMAL
-                                                                        : solver->solution.status;
+        wdro_error error =
+            point->status == WDRO_OPTIMAL ? solve_fold(tuner, fold, p, fault) : WDRO_OK;
+        if (error) {
+            return error;
         }
         if (point->status == WDRO_OPTIMAL) {
             score_fold(tuner, (Selection){solver->tune.fold, fold, false}, p);
@@ -218,7 +275,8 @@ static wdro_error cross_validate(Tuner *tuner, const wdro_tune_settings *setting
     Instance *instance = &solver->instance;
     wdro_fill(tuner->samples->count, NAN, solver->tune.saa_costs);
     assign_folds(tuner, settings);
-    instance->stop = wdro_stop_after(&instance->settings.monitor, instance->settings.time_limit);
+    tuner->stop = wdro_stop_after(&instance->settings.monitor,
+                                  TUNE_TIME_SHARE * instance->settings.time_limit);
     if (!wdro_is_risk_averse(&instance->settings)) {
         return run_folds(tuner, 0, tuner->tuning->count, settings, fault);
     }

@@ -228,7 +228,9 @@ static void bound_center(Benders *run) {
     } else if (run->center_certified && isfinite(run->solution->upper)) {
         return;
     }
-    if (!isfinite(wdro_center_value(run->master)) && !run->solution->decided) {
+    bool wants_decision_only = !run->request->prove && run->request->silent;
+    if (wants_decision_only ||
+        (!isfinite(wdro_center_value(run->master)) && !run->solution->decided)) {
         return;
     }
     wdro_monitor clock_only = {.clock = instance->settings.monitor.clock,
