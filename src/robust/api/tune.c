@@ -155,7 +155,8 @@ static double seconds_left(const Tuner *tuner) {
                                     : WDRO_INFINITY;
 }
 
-/* An equal share of the time for each solve that is left. Radius 0 may take its whole fold's. */
+/* An equal share of the time for each solve that is left, and one to spare. Radius 0 may take its
+ * whole fold's. */
 static double seconds_for(const Tuner *tuner, int fold, int index) {
     const wdro_tuning *tuning = tuner->tuning;
     bool by_radius = wdro_is_risk_averse(&tuner->solver->instance.settings);
@@ -165,7 +166,7 @@ static double seconds_for(const Tuner *tuner, int fold, int index) {
         int left = by_radius && p != index ? (p > index) * tuning->folds : later_folds;
         solves += tuning->points[p].status == WDRO_OPTIMAL && (index > 0 || p == 0) ? left : 0;
     }
-    return seconds_left(tuner) / solves;
+    return seconds_left(tuner) / (solves + 1);
 }
 
 /* Gives up the radii that there is no time for, evenly over the grid and keeping the largest. */
