@@ -190,8 +190,9 @@ WDRO_API wdro_error wdro_solve(wdro_solver *solver, wdro_result *result, wdro_fa
 typedef struct {
     double *values, *weights;
     int *sources;
-    int count;     /* 0 unless the status is optimal or uncertified */
-    bool attained; /* false: the supremum is only approached, and this is within the tolerance */
+    int count;     /* 0 if there is none; after a limit, it is the worst distribution found */
+    bool attained; /* false: after a limit; or this is within the tolerance of an unattained
+                      supremum */
 } wdro_distribution;
 
 #define WDRO_MAX_ATOMS(samples) (2 * (size_t)(samples) + 1)
@@ -256,6 +257,7 @@ typedef struct {
     double gain, gain_error;     /* the improvement on radius 0, and its paired standard error */
     int infeasible;              /* held-out samples without a feasible second stage */
     wdro_status status; /* optimal, or how a fold's solve failed; then the numbers are NAN */
+    int stopped; /* folds that took the best decision found in their share of the time limit */
 } wdro_tune_point;
 
 typedef struct {

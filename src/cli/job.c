@@ -123,8 +123,10 @@ wdro_error job_worst_case(Job *job, wdro_result *result, bool atoms) {
     if (atoms && !allocate_atoms(job)) {
         return wdro_fail(&job->fault, WDRO_ERROR_MEMORY, "there is not enough memory");
     }
-    return wdro_worst_case(job->solver, job->decision, result, atoms ? &job->worst : NULL,
-                           &job->fault);
+    wdro_error error = wdro_worst_case(job->solver, job->decision, result,
+                                       atoms ? &job->worst : NULL, &job->fault);
+    job->worst_is_proven = error == WDRO_OK && result->status != WDRO_LIMIT;
+    return error;
 }
 
 wdro_error job_evaluate(Job *job) {

@@ -22,6 +22,7 @@ typedef struct {
     double *decision;           /* [first] */
     wdro_evaluation evaluation; /* of that decision on the samples; NaN until there is one */
     double *costs;              /* [samples] likewise */
+    bool worst_is_proven;       /* or else it is the worst that was found */
     wdro_distribution worst;    /* its count is 0 until one is found */
     double seconds;
 } Job;

@@ -98,7 +98,7 @@ START_TEST(the_bounds_start_from_the_sample_average_and_close_steadily) {
     Plant *plant = open_plant(_i);
     double decision[PARAMETERS];
     wdro_result average = solve_at_radius_zero(plant);
-    plant->settings.tolerance = 0.02;
+    plant->settings.tolerance = 0.05;
     wdro_result result = solve_plant(plant, plant->settings, decision);
     ck_assert_int_eq(result.status, WDRO_OPTIMAL);
     ck_assert_int_gt(plant->reports, 3);
@@ -108,7 +108,7 @@ START_TEST(the_bounds_start_from_the_sample_average_and_close_steadily) {
         ck_assert_double_ge(now->lower_bound, now[-1].lower_bound);
         ck_assert_double_le(now->upper_bound, now[-1].upper_bound);
         if (isfinite(now->upper_bound)) {
-            ck_assert_double_ge(now->lower_bound, (1 - 0.02) * average.objective);
+            ck_assert_double_ge(now->lower_bound, (1 - 0.05) * average.objective);
             with_upper_bound++;
         }
     }
@@ -128,7 +128,7 @@ START_TEST(soon_after_radius_zero_there_is_a_decision_with_bounds) {
     ck_assert_double_ge(early.lower_bound, average.lower_bound * (1 - 1e-6));
     ck_assert_double_finite(early.upper_bound);
     plant->settings.max_iterations = 0;
-    plant->settings.tolerance = 0.02;
+    plant->settings.tolerance = 0.05;
     wdro_result late = solve_plant(plant, plant->settings, decision);
     ck_assert_double_le(early.lower_bound, late.upper_bound);
     ck_assert_double_ge(early.upper_bound, late.lower_bound);

@@ -40,7 +40,8 @@ int solve_job(Job *job) {
         code = explain_fault(job, job_evaluate(job));
     }
     wdro_result worst = {.status = WDRO_OPTIMAL};
-    if (code == 0 && wants_worst_case(options) && exit_code_of(job->result.status) == EXIT_DONE) {
+    if (code == 0 && wants_worst_case(options) && job->result.decision &&
+        job->result.status != WDRO_NUMERICAL_TROUBLE) {
         code = explain_fault(job, job_worst_case(job, &worst, true));
     }
     if (code != 0) {

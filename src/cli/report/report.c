@@ -153,7 +153,7 @@ Json open_report(const Job *job) {
         wdro_json_number(&json, "nodes", result->nodes);
     }
     wdro_json_number(&json, "extreme_points", result->extreme_points);
-    if (job->worst.count > 0) {
+    if (job->worst.count > 0 && job->worst_is_proven) {
         wdro_json_bool(&json, "worst_case_attained", job->worst.attained);
     } else if (job->options->worst_case) {
         wdro_json_string(&json, "worst_case_attained", NULL);
@@ -184,7 +184,11 @@ void print_report(Job *job, void (*print_text)(const Job *), void (*print_json)(
 int conclude(const Job *job) {
     explain_settings(job);
     int code = explain_status(job, job->result.status, &job->result.diagnosis);
-    if (job->options->worst_case && job->worst.count > 0 && !job->worst.attained) {
+    if (job->options->worst_case && job->worst.count > 0 && !job->worst_is_proven) {
+        note(job->options,
+             "'%s' has the worst distribution that was found; there may be a worse one",
+             job->options->worst_case);
+    } else if (job->options->worst_case && job->worst.count > 0 && !job->worst.attained) {
         note(job->options,
              "the worst case is approached but not attained: ever less mass moves ever farther; "
              "'%s' has a distribution in the ball that is within the tolerance of it",

@@ -24,6 +24,9 @@ static void print_point(const Job *job, int index) {
         print(" %12s %11s", wdro_rounded_text(point->gain, 3).text,
               wdro_rounded_text(point->gain_error, 3).text);
     }
+    if (point->stopped > 0 && !isnan(point->cost)) {
+        print("  (%d fold%s stopped early)", point->stopped, plural(point->stopped));
+    }
     if (point->infeasible > 0) {
         print("  (%d sample%s infeasible)", point->infeasible, plural(point->infeasible));
     }
@@ -78,6 +81,7 @@ void write_tuning(Json *json, const Job *job) {
         wdro_json_number(json, "gain", point->gain);
         wdro_json_number(json, "gain_error", point->gain_error);
         wdro_json_number(json, "infeasible_samples", point->infeasible);
+        wdro_json_number(json, "stopped_folds", point->stopped);
         wdro_json_close(json, '}');
     }
     wdro_json_close(json, ']');

@@ -149,23 +149,43 @@ static void solve_at_decision(wdro_solver *solver) {
     audit_last_solve(solver, &request);
 }
 
+/* With no time for another solve, what a stopped one has found at this decision has to do. */
 static bool knows_worst_case(const wdro_solver *solver) {
-    bool same = solver->solved && solver->upheld && !solver->search &&
-                wdro_optimum_has_worst_case(&solver->formulation);
+    const Solution *solution = &solver->solution;
+    bool stopped = solution->status == WDRO_LIMIT && solution->decided &&
+                   (solver->formulation.decomposition || !solver->search) &&
+                   wdro_should_stop(&solver->instance.stop);
+    bool same = solver->upheld && (stopped || (solver->solved && !solver->search &&
+                                               wdro_optimum_has_worst_case(&solver->formulation)));
     for (int j = 0; j < solver->instance.model.first; j++) {
-        same = same && solver->point[j] == solver->solution.point[j];
+        same = same && solver->point[j] == solution->point[j];
     }
     return same;
 }
 
+/* A stopped solve's multipliers may point anywhere. */
+static bool lies_in_support(const wdro_solver *solver, const wdro_distribution *worst) {
+    const Support *support = solver->instance.ambiguity.support;
+    wdro_samples atoms = {worst->count, worst->values, worst->weights};
+    return wdro_check_samples(&solver->instance.problem, &atoms, true, NULL) == WDRO_OK &&
+           !(WDRO_WITH_ANY_SUPPORT && support && wdro_check_samples_in_rows(support, &atoms, NULL));
+}
+
+/* After a limit it is the worst distribution found, and gets a short grace. */
 static void find_atoms(wdro_solver *solver, wdro_distribution *worst) {
-    wdro_status status =
-        solver->upheld ? wdro_formulation_worst_case(&solver->formulation, &solver->solution, worst)
-                       : WDRO_NUMERICAL_TROUBLE;
-    if (status != WDRO_OPTIMAL) {
-        solver->solution.status = status;
+    Solution *solution = &solver->solution;
+    bool stopped = solution->status == WDRO_LIMIT;
+    if (stopped) {
+        solver->instance.stop = wdro_grace(&solver->instance);
+    }
+    wdro_status status = solver->upheld
+                             ? wdro_formulation_worst_case(&solver->formulation, solution, worst)
+                             : WDRO_NUMERICAL_TROUBLE;
+    solution->status = status == WDRO_OPTIMAL || stopped ? solution->status : status;
+    if (status != WDRO_OPTIMAL || (stopped && !lies_in_support(solver, worst))) {
         worst->count = 0;
     }
+    worst->attained = worst->attained && !stopped;
     for (int a = 0; a < worst->count; a++) {
         worst->sources[a] = solver->instance.samples.sources[worst->sources[a]];
     }
@@ -195,7 +215,9 @@ wdro_error wdro_worst_case(wdro_solver *solver, const double *decision, wdro_res
         worst->count = 0;
         worst->attained = false;
     }
-    if (worst && wdro_has_converged(solution->status)) {
+    if (worst &&
+        (wdro_has_converged(solution->status) ||
+         (solution->status == WDRO_LIMIT && solution->decided && solution->iterations > 0))) {
         find_atoms(solver, worst);
     }
     *result = report_result(solver);

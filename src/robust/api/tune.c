@@ -199,6 +199,7 @@ static wdro_error solve_fold(Tuner *tuner, int fold, int index, wdro_fault *faul
                    !wdro_should_stop(&tuner->stop);
     point->status =
         wdro_has_converged(solution->status) || stopped ? WDRO_OPTIMAL : solution->status;
+    point->stopped += stopped;
     if (stopped && index > 0 && solver->formulation.decomposition && !solver->search) {
         solver->resumable = solver->upheld;
     }

@@ -15,9 +15,6 @@
  * share of the gap. So neither bound waits for the other to converge. */
 #define BENDERS_STAGE_SHARE 0.125
 
-/* Seconds after a stop, for a last upper bound. */
-#define BENDERS_GRACE 0.25
-
 typedef struct {
     const Instance *instance;
     const Request *request;
@@ -31,6 +28,7 @@ typedef struct {
     int certifications;
     bool at_center;        /* the trial point is the center, to be certified */
     bool center_certified; /* more effort at the center would bring nothing */
+    bool left_open;        /* but the oracle could not close its own gap there */
     bool stalled;          /* the last trial point brought neither a cut nor a new center */
 } Benders;
 
@@ -114,6 +112,7 @@ static void update_center(Benders *run, OracleResult result) {
     bool moved = run->at_center || wdro_serious_or_null_step(&run->region);
     run->stalled = !moved && pool->added == 0;
     if (moved) { /* the allowed gap shrinks if the search has brought the objective nearer to 0 */
+        run->left_open = result.bound - result.value > allowed_gap_now(run) / BENDERS_STAGE_SHARE;
         run->center_certified =
             result.exact && (result.bound <= result.value ||
                              run->gap_tolerance <= 2 * BENDERS_ORACLE_SHARE * allowed_gap_now(run));
@@ -182,6 +181,13 @@ static bool choose_next_trial(Benders *run) {
     return pool->tolerance > 2 * SUM_ROUNDING;
 }
 
+static wdro_status status_at_standstill(const Benders *run) {
+    bool rounding = run->solution->upper - run->solution->lower <= LP_ROUNDING;
+    return rounding                                ? WDRO_OPTIMAL
+           : run->left_open && run->oracle.anytime ? WDRO_LIMIT
+                                                   : WDRO_NUMERICAL_TROUBLE;
+}
+
 /* Algorithm 2. */
 static wdro_status iterate_benders(Benders *run, int max_iterations) {
     Solution *solution = run->solution;
@@ -209,8 +215,7 @@ static wdro_status iterate_benders(Benders *run, int max_iterations) {
             return WDRO_LIMIT;
         }
         if (!choose_next_trial(run)) {
-            bool rounding = solution->upper - solution->lower <= LP_ROUNDING;
-            return rounding ? WDRO_OPTIMAL : WDRO_NUMERICAL_TROUBLE;
+            return status_at_standstill(run);
         }
     }
     return WDRO_LIMIT;
@@ -233,10 +238,7 @@ static void bound_center(Benders *run) {
         (!isfinite(wdro_center_value(run->master)) && !run->solution->decided)) {
         return;
     }
-    wdro_monitor clock_only = {.clock = instance->settings.monitor.clock,
-                               .context = instance->settings.monitor.context};
-    Stop grace =
-        wdro_stop_after(&clock_only, wdro_min(0.1 * instance->settings.time_limit, BENDERS_GRACE));
+    Stop grace = wdro_grace(instance);
     if (pool->center.feasible) {
         wdro_copy_model_point(pool, &pool->center, &pool->trial);
     }

@@ -50,4 +50,15 @@ static inline double wdro_allowed_gap(const Instance *instance, double value) {
                            : 0;
 }
 
+/* Work that a stopped solve still owes gets a tenth of the time limit, and at most these seconds.
+ */
+#define GRACE_SECONDS 0.15
+
+static inline Stop wdro_grace(const Instance *instance) {
+    const wdro_settings *settings = &instance->settings;
+    wdro_monitor clock_only = {.clock = settings->monitor.clock,
+                               .context = settings->monitor.context};
+    return wdro_stop_after(&clock_only, wdro_min(0.1 * settings->time_limit, GRACE_SECONDS));
+}
+
 #endif
