@@ -150,7 +150,7 @@ static NormOutcome global_from(GlobalSearch *global, NormOutcome start) {
 
 NormOutcome wdro_normmax_global(NormMax *search, const NormObjective *objective, double *point,
                                 const ProofLimits *limits) {
-    if (WDRO_FULL_BUILD &&
+    if (WDRO_WITH_VERTEX_TABLE &&
         (limits->by_table ? wdro_normmax_enumerate(search, limits->stop) != NULL
                           : wdro_table_try(search, limits->many, limits->stop))) {
         return wdro_table_scan(search, objective, point);
@@ -170,7 +170,7 @@ NormOutcome wdro_normmax_global(NormMax *search, const NormObjective *objective,
         outcome = global_from(&global, outcome);
     }
     bool unproven = outcome.status == NORMMAX_LOCAL && outcome.value <= limits->enough;
-    if (WDRO_FULL_BUILD && unproven && global.status != WDRO_LIMIT &&
+    if (WDRO_WITH_VERTEX_TABLE && unproven && global.status != WDRO_LIMIT &&
         wdro_normmax_enumerate(search, limits->stop)) {
         return wdro_table_scan(search, objective, point);
     }

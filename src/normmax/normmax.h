@@ -75,6 +75,7 @@ typedef struct {
 typedef struct {
     int vertex_count, ray_count;
     const double *vertices, *rays; /* [count * columns] */
+    double *scratch;               /* [vertex_count * (dimension + 2)] the caller's */
 } VertexTable;
 
 typedef struct NormMax NormMax;

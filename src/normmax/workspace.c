@@ -7,11 +7,15 @@ static NormTable normmax_carve_table(Arena *arena, NormShape shape) {
     NormTable table = {.capacity = wdro_min_int(shape.table_capacity, INT_MAX / 4)};
     /* A polyhedron with only some of the rows may have more vertices than the whole. */
     table.room = table.capacity > 0 ? 2 * table.capacity + shape.columns + 2 : 0;
-    table.generators =
-        WDRO_TAKE(arena, double, wdro_times((size_t)table.room, (size_t)shape.columns + 1));
-    table.images =
-        WDRO_TAKE(arena, double, wdro_times((size_t)table.capacity, (size_t)shape.dimension));
-    table.norms = WDRO_TAKE(arena, double, table.capacity);
+    /* What follows the finished list takes the room that was needed to build it. */
+    size_t building = wdro_times((size_t)table.room, (size_t)shape.columns + 1);
+    size_t finished =
+        wdro_times((size_t)table.capacity, (size_t)shape.columns + 2 * (size_t)shape.dimension + 3);
+    table.generators = WDRO_TAKE(arena, double, building > finished ? building : finished);
+    if (table.generators) {
+        table.images = table.generators + wdro_at(table.capacity, shape.columns);
+        table.norms = table.images + wdro_at(table.capacity, shape.dimension);
+    }
     return table;
 }
 

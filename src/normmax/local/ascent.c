@@ -192,7 +192,7 @@ static bool ascent_try_longer_moves(Ascent *ascent) {
 /* Objectives with a linear term come by the hundred for one C, so the images are worth having. */
 static bool ascent_prefers_table(NormMax *search, const NormObjective *objective) {
     int lps = objective->kind == GAIN_BOX ? 3 * search->dimension : 3;
-    return WDRO_FULL_BUILD && objective->linear && wdro_table_try(search, false, NULL) &&
+    return WDRO_WITH_VERTEX_TABLE && objective->linear && wdro_table_try(search, false, NULL) &&
            search->table.listed.vertex_count / ASCENT_VERTICES_PER_LP < lps;
 }
 

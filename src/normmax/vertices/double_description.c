@@ -274,8 +274,9 @@ static bool description_list(Description *cone, NormTable *table) {
             cone->generators[wdro_at(g, n) + (size_t)j] = x[j] / s;
         }
     }
-    table->listed = (VertexTable){vertices, vertices > 0 ? cone->count - vertices : 0,
-                                  cone->generators, cone->generators + wdro_at(vertices, n)};
+    table->listed =
+        (VertexTable){vertices, vertices > 0 ? cone->count - vertices : 0, cone->generators,
+                      cone->generators + wdro_at(vertices, n), table->norms + table->capacity};
     return true;
 }
 
@@ -292,7 +293,7 @@ static double enumeration_least_count(const Polyhedron *set) {
 static CutResult enumeration_run(NormMax *search, int room, const Stop *stop) {
     NormTable *table = &search->table;
     if (search->set.empty) {
-        table->listed = (VertexTable){0, 0, table->generators, table->generators};
+        table->listed = (VertexTable){0, 0, table->generators, table->generators, NULL};
         return CUT_DONE;
     }
     if (enumeration_least_count(&search->set) > wdro_min_int(room, table->capacity) ||

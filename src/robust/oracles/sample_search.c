@@ -1,6 +1,7 @@
 /* Small or simple second stages are searched over P alone. Large ones are searched in the primal,
  * and bounded by rules; there the global search over P gets as much work as the rules' tree. */
 #include "robust/oracles/sample_search.h"
+#include "robust/oracles/listed_vertices.h"
 #include "robust/recourse/dual_hash.h"
 
 enum { SAMPLE_POOL_SIZE = 256, SAMPLE_RULE_ROUNDS = 200, SAMPLE_QUICK_SWITCHES = 4 };
@@ -279,6 +280,23 @@ static OracleResult search_in_primal(SampleSearch *search, const SampleRequest *
     return (OracleResult){.status = local->status, .exact = exact};
 }
 
+/* Returns whether the listed vertices settle the sample. */
+static bool take_listed_vertex(SampleSearch *search, double lambda, double *vertex) {
+    DualPolyhedron *set = &search->separation->set;
+    if (!set->listed || search->separation->method == WDRO_NORM_MAX_ADMM) {
+        return false;
+    }
+    if (search->pool.lambda != lambda) {
+        search->pool.lambda = lambda;
+        search->listed_count = wdro_price_listed_vertices(set, lambda);
+    }
+    if (search->listed_count > 0) {
+        wdro_copy(search->function->instance->model.rows + 1,
+                  wdro_best_listed_vertex(set, search->listed_count, search->sample), vertex);
+    }
+    return search->listed_count > 0;
+}
+
 OracleResult wdro_search_sample(SampleSearch *search, const SampleRequest *request, double *vertex,
                                 double *gap) {
     const Instance *instance = search->function->instance;
@@ -287,6 +305,10 @@ OracleResult wdro_search_sample(SampleSearch *search, const SampleRequest *reque
     bool local = request->depth <= DEPTH_THOROUGH;
     bool remembers = !separation->set.few_vertices && vertex[rows] != 0;
     wdro_get_sample(&instance->samples, request->sample, search->sample);
+    if (WDRO_WITH_VERTEX_TABLE && take_listed_vertex(search, request->lambda, vertex)) {
+        *gap = 0;
+        return (OracleResult){.exact = true};
+    }
     if (remembers && isinf(*gap)) {
         wdro_take_best_vertex(&search->pool, search->sample, request->lambda, vertex);
     }

@@ -45,6 +45,7 @@ typedef struct {
     DualFunction *function;
     PrimalSearch *primal; /* NULL if the build or the buffer has no room for it */
     VertexPool pool;
+    int listed_count;       /* from wdro_price_listed_vertices, at the pool's lambda */
     double *sample, *start; /* scratch: a sample, and a dual */
 } SampleSearch;
 
