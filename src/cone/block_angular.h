@@ -14,6 +14,13 @@ typedef struct {
     /* After each iteration, if not NULL: the bounds so far, as in IpmOutcome. */
     void (*report)(void *context, const wdro_progress *progress);
     void *context;
+    bool
+        program_units; /* residuals must be within the tolerance in those too, not only as scaled */
+    /* For another attempt, after an answer has failed its audit. */
+    double certificate_tolerance; /* 0: the default */
+    bool outliers_bind;           /* huge bounds and penalties set the scales too */
+    const double
+        *around; /* if not NULL, with outliers_bind and no blocks: an x of the solution's size */
 } IpmOptions;
 
 /* The bounds are the dual and the primal objective value, each widened by what its residual can be
@@ -29,9 +36,16 @@ typedef struct {
 
 typedef struct IpmWorkspace IpmWorkspace;
 
-/* The bytes that the program's arrays and factors take, from a symbolic analysis in `scratch`; 0 if
- * that is too small for it. The analysis needs less room than the answer. */
-size_t wdro_ipm_measure(const BlockAngularProgram *program, int threads, Arena scratch);
+/* Below this, a workspace with room for dense factors is not worth shrinking. */
+enum { IPM_WORTH_MEASURING = 1 << 20 };
+
+/* For IpmShape.measured_bytes: what the program's arrays and factors take, by a symbolic analysis.
+ * That runs in `scratch`, and needs less room than its answer. With NULL it allocates its own,
+ * unless the build has no malloc. Returns 0 if there is not enough room. */
+size_t wdro_ipm_measure(const BlockAngularProgram *program, int threads, const Arena *scratch);
+
+/* The largest measured_bytes whose workspace the arena still holds; at least 1. */
+size_t wdro_ipm_bytes_within(const Arena *arena);
 
 /* NULL while measuring, or if the arena is exhausted. */
 IpmWorkspace *wdro_ipm_carve(Arena *arena, const IpmShape *shape);

@@ -168,15 +168,6 @@ START_TEST(bad_input_is_refused_with_its_place) {
 }
 END_TEST
 
-START_TEST(a_program_too_large_to_factor_is_refused) {
-    enum { COLUMNS = 100000 };
-    ConeProgram program = empty_cone_program(0, COLUMNS, 0);
-    size_t bytes = 0;
-    ck_assert_int_eq(wdro_cone_workspace_size(&program.problem, &bytes, NULL), WDRO_ERROR_MEMORY);
-    free_cone_program(&program);
-}
-END_TEST
-
 START_TEST(the_workspace_size_is_exact_at_any_address) {
     ConeProgram program = sample();
     wdro_cone_solution solution = {0};
@@ -240,7 +231,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, degenerate_shapes_are_solved, 0, sizeof tiny / sizeof *tiny);
     tcase_add_test(tests, a_program_may_have_no_columns);
     tcase_add_test(tests, bad_input_is_refused_with_its_place);
-    tcase_add_test(tests, a_program_too_large_to_factor_is_refused);
     tcase_add_test(tests, the_workspace_size_is_exact_at_any_address);
     tcase_add_test(tests, limits_end_a_solve_and_say_so);
     tcase_add_test(tests, a_tolerance_out_of_reach_gives_the_best_iterate);

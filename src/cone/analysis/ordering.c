@@ -94,26 +94,20 @@ static void order_find_waiting(Ordering *ordering, const Border *schur) {
     }
 }
 
-/* A node in very many cliques would be scanned at almost every step, and come late anyway. So it is
- * taken out of the graph, and comes last. Returns how many of the stage's own nodes that is. */
-static int order_remove_dense_nodes(Ordering *ordering) {
+/* A node in very many cliques would be scanned at almost every step, and come late anyway. So it
+ * loses its list, and comes last. It stays in the cliques, where it always counts as outside P.
+ * Returns how many of the stage's own nodes are so dense. */
+static int order_postpone_dense_nodes(Ordering *ordering) {
     Graph *graph = ordering->graph;
-    int most = 32 + (int)(3 * sqrt(graph->nodes)), removed = 0;
-    for (int c = 0; c < graph->cliques; c++) {
-        int *members = graph->member + graph->start[c], size = 0;
-        for (int m = 0; m < graph->size[c]; m++) {
-            members[size] = members[m];
-            size += graph->length[members[m]] <= most;
-        }
-        graph->size[c] = size;
-    }
-    for (int node = ordering->pattern->border; node < graph->nodes; node++) {
+    int most = 32 + (int)(3 * sqrt(graph->nodes)), postponed = 0;
+    for (int node = 0; node < graph->nodes; node++) {
         if (graph->length[node] > most) {
+            graph->length[node] = 0;
             ordering->state[node] = 0;
-            removed++;
+            postponed += node >= ordering->pattern->border;
         }
     }
-    return removed;
+    return postponed;
 }
 
 /* Writes the union of the node's cliques, without the node, to the free members. Returns its size.
@@ -204,8 +198,8 @@ static size_t order_eliminate(Ordering *ordering, int pivot, int left) {
     size_t work = 0;
     for (int n = 0; n < count; n++) {
         int node = neighbours[n];
-        work += 2 * (size_t)graph->length[node];
-        size_t others = order_update_list(ordering, node);
+        work += 1 + 2 * (size_t)graph->length[node];
+        size_t others = graph->length[node] > 0 ? order_update_list(ordering, node) : 0;
         if (ordering->state[node] & NODE_CANDIDATE) {
             order_delist(ordering, node);
             others = wdro_min_size(others, (size_t)wdro_max_int(ordering->degree[node] - 1, 0));
@@ -232,7 +226,7 @@ static int order_begin(Ordering *ordering, const Border *schur, Poll *poll) {
     for (int node = ordering->pattern->border; node < graph->nodes; node++) {
         ordering->state[node] |= NODE_CANDIDATE;
     }
-    int dense = WDRO_FULL_BUILD ? order_remove_dense_nodes(ordering) : 0;
+    int dense = WDRO_FULL_BUILD ? order_postpone_dense_nodes(ordering) : 0;
     for (int node = graph->nodes - 1; node >= 0 && !poll->stopped; node--) {
         if (ordering->state[node] & NODE_CANDIDATE) {
             ordering->degree[node] = order_neighbours(ordering, node, WDRO_NONE - 1 - node);
@@ -247,15 +241,15 @@ void wdro_order(Ordering *ordering, const Pattern *pattern, const Border *schur,
                 int *order) {
     ordering->pattern = pattern;
     int dense = order_begin(ordering, schur, poll), count = 0;
-    for (int left = pattern->nodes - dense; left > pattern->border && !poll->stopped; left--) {
+    for (int left = pattern->nodes; left > pattern->border + dense && !poll->stopped; left--) {
         while (ordering->head[ordering->least_key] == WDRO_NONE) {
             ordering->least_key++;
         }
         int pivot = ordering->head[ordering->least_key];
         /* A row that still waits may have only dense variables. */
         bool blocked = dense > 0 && ordering->least_key > 2 * pattern->nodes;
-        bool tail_is_dense = left - pattern->border >= ORDER_DENSE_TAIL &&
-                             5 * ordering->degree[pivot] >= 2 * (left + dense);
+        bool tail_is_dense =
+            left - pattern->border >= ORDER_DENSE_TAIL && 5 * ordering->degree[pivot] >= 2 * left;
         if (WDRO_FULL_BUILD && ordering->least_key > 0 && (blocked || tail_is_dense)) {
             break;
         }

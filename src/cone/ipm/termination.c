@@ -80,8 +80,10 @@ static IterateQuality termination_quality(const Ipm *ipm) {
     double allowed = ipm->options->tolerance * iterate->tau;
     bool collapsing = iterate->kappa > iterate->tau && iterate->tau < COLLAPSED_TAU;
     RelativeResiduals relative = {.excess = iterate->residual};
-    if (collapsing || (wdro_larger(iterate->residual) > allowed && (gap <= 1 || ipm->refine))) {
-        relative = wdro_kkt_relative_residuals(ipm->kkt, ipm->options->tolerance);
+    bool units = ipm->options->program_units;
+    if (collapsing || units ||
+        (wdro_larger(iterate->residual) > allowed && (gap <= 1 || ipm->refine))) {
+        relative = wdro_kkt_relative_residuals(ipm->kkt, ipm->options->tolerance, units);
     }
     if (collapsing) {
         quality.farkas =
@@ -148,11 +150,13 @@ wdro_status wdro_ipm_check_termination(Ipm *ipm) {
     }
     termination_track_best(ipm);
     termination_report(ipm);
-    return ipm->latest.distance <= 1                     ? WDRO_OPTIMAL
-           : ipm->latest.farkas <= CERTIFICATE_TOLERANCE ? WDRO_INFEASIBLE
-           : ipm->latest.ray <= CERTIFICATE_TOLERANCE    ? WDRO_UNBOUNDED
-           : termination_has_stalled(ipm)                ? WDRO_NUMERICAL_TROUBLE
-                                                         : WDRO_LIMIT;
+    double given = ipm->options->certificate_tolerance;
+    double certain = given > 0 ? given : CERTIFICATE_TOLERANCE;
+    return ipm->latest.distance <= 1       ? WDRO_OPTIMAL
+           : ipm->latest.farkas <= certain ? WDRO_INFEASIBLE
+           : ipm->latest.ray <= certain    ? WDRO_UNBOUNDED
+           : termination_has_stalled(ipm)  ? WDRO_NUMERICAL_TROUBLE
+                                           : WDRO_LIMIT;
 }
 
 wdro_status wdro_ipm_final_status(const Ipm *ipm) {

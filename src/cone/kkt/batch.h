@@ -84,11 +84,12 @@ typedef struct {
     Rhs rhs;
     Regularization regularization;
     double tau, tolerance;
-    PrimalDual step;       /* along the direction, from the last iterate to this one */
-    double axis_s, axis_z; /* what a start adds along the cones' axes */
-    bool shifted;          /* a solve leaves out theta times the iterate: see forward.c */
-    bool tau_fixed;        /* theta is 0, so p and q are not needed */
-    double theta;          /* d tau / tau, in this solve */
+    double objective_scale; /* if not 0, relative residuals count in the program's units too */
+    PrimalDual step;        /* along the direction, from the last iterate to this one */
+    double axis_s, axis_z;  /* what a start adds along the cones' axes */
+    bool shifted;           /* a solve leaves out theta times the iterate: see forward.c */
+    bool tau_fixed;         /* theta is 0, so p and q are not needed */
+    double theta;           /* d tau / tau, in this solve */
     double dtau,
         direction_weight; /* of the whole direction: d tau, and the share that it should remove */
     double sign;          /* -1 takes a correction back */
@@ -102,6 +103,7 @@ typedef struct {
     const SymbolicFactor *symbolic;
     int lanes;
     bool values_vary;
+    const double *row_scale, *column_scale;
     const SweepInput *input;
     double *values; /* [entries] the matrix: one for all lanes, unless they vary */
     double *weight,

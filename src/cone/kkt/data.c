@@ -18,12 +18,6 @@ static void data_load_offset(const Stage *stage, Equilibration *sizes, const Bat
     for (int r = 0; r < stage->pattern.rows; r++) {
         LANE(batch->offset, stage->pattern.row_of[r]) = offset[r];
     }
-    for (const PatternCone *cone = stage->pattern.cones;
-         cone < stage->pattern.cones + stage->pattern.cone_count; cone++) {
-        if (cone->rotated) {
-            data_turn(&LANE(batch->offset, cone->head), &LANE(batch->offset, cone->head + 1));
-        }
-    }
     for (int r = 0; r < stage->pattern.rows; r++) {
         sizes->offset_size[r] += share * fabs(LANE(batch->offset, r));
         sizes->offset_slack[r] += share * LANE(batch->offset, r);
@@ -48,13 +42,6 @@ static void data_load_values(const Stage *stage, Equilibration *sizes, double *v
     for (int e = 0; e < program->coupling_count; e++) {
         *LANES_AT(values, pattern->entry_of[own + e]) +=
             room->data.coupling ? room->data.coupling[e] : program->coupling[e].value;
-    }
-    for (int k = 0; k < pattern->cone_count; k++) {
-        const PatternCone *cone = &pattern->cones[k];
-        int start = pattern->row_start[cone->head], length = wdro_row_length(pattern, cone->head);
-        for (int e = start; cone->rotated && e < start + length; e++) {
-            data_turn(LANES_AT(values, e), LANES_AT(values, e + length));
-        }
     }
     double *size = sizes->entry_size;
     for (int e = 0; e < pattern->entries; e++) {
@@ -126,65 +113,103 @@ void wdro_load_blocks(const Stage *block, Equilibration *sizes, const BlockAngul
     }
 }
 
+/* Turns the first two rows of each rotated cone, in an array with an item for each row. */
+static void data_turn_rows(const Pattern *pattern, int lanes, double *rows) {
+    for (int k = 0; k < pattern->cone_count; k++) {
+        int head = pattern->cones[k].head;
+        for (int lane = 0; pattern->cones[k].rotated && lane < lanes; lane++) {
+            data_turn(&LANE(rows, head), &LANE(rows, head + 1));
+        }
+    }
+}
+
+/* Those two rows have the same pattern. */
+static void data_turn_values(const Pattern *pattern, int lanes, double *values) {
+    for (int k = 0; k < pattern->cone_count; k++) {
+        int head = pattern->cones[k].head, length = lanes * wdro_row_length(pattern, head);
+        double *first = LANES_AT(values, pattern->row_start[head]);
+        for (int i = 0; pattern->cones[k].rotated && i < length; i++) {
+            data_turn(first + i, first + length + i);
+        }
+    }
+}
+
 void wdro_scale_data(const Stage *stage, double objective_scale) {
+    const Pattern *pattern = &stage->pattern;
     int lanes = stage->layout.lanes, value_lanes = stage->layout.values_vary ? lanes : 1;
     for (int index = 0; index < stage->layout.batches; index++) {
         Batch batch;
         wdro_batch_locate(stage, index, &batch);
-        for (int j = 0; j < stage->pattern.columns; j++) {
-            wdro_scale(lanes, objective_scale * stage->column_scale[stage->pattern.border + j],
+        for (int j = 0; j < pattern->columns; j++) {
+            wdro_scale(lanes, objective_scale * stage->column_scale[pattern->border + j],
                        LANES_AT(batch.cost, j));
         }
-        for (int r = 0; (index == 0 || stage->layout.offset_varies) && r < stage->pattern.rows;
-             r++) {
-            wdro_scale(lanes, stage->row_scale[r], LANES_AT(batch.offset, r));
-        }
-        for (int r = 0; (index == 0 || stage->layout.values_vary) && r < stage->pattern.rows; r++) {
-            for (int e = stage->pattern.row_start[r]; e < stage->pattern.row_start[r + 1]; e++) {
-                wdro_scale(value_lanes,
-                           stage->row_scale[r] * stage->column_scale[stage->pattern.entry_node[e]],
-                           batch.values + wdro_at(e, value_lanes));
+        if (index == 0 || stage->layout.offset_varies) {
+            for (int r = 0; r < pattern->rows; r++) {
+                wdro_scale(lanes, stage->row_scale[r], LANES_AT(batch.offset, r));
             }
+            data_turn_rows(pattern, lanes, batch.offset);
+        }
+        if (index == 0 || stage->layout.values_vary) {
+            for (int r = 0; r < pattern->rows; r++) {
+                for (int e = pattern->row_start[r]; e < pattern->row_start[r + 1]; e++) {
+                    wdro_scale(value_lanes,
+                               stage->row_scale[r] * stage->column_scale[pattern->entry_node[e]],
+                               batch.values + wdro_at(e, value_lanes));
+                }
+            }
+            data_turn_values(pattern, value_lanes, batch.values);
         }
     }
 }
 
 void wdro_scale_iterate(const Stage *stage, double objective_scale, bool back) {
+    const Pattern *pattern = &stage->pattern;
     int lanes = stage->layout.lanes;
     for (int index = 0; index < stage->layout.batches; index++) {
         Batch batch;
         wdro_batch_locate(stage, index, &batch);
-        for (int j = 0; j < stage->pattern.columns; j++) {
-            double scale = stage->column_scale[stage->pattern.border + j];
+        for (int j = 0; j < pattern->columns; j++) {
+            double scale = stage->column_scale[pattern->border + j];
             wdro_scale(lanes, back ? scale : 1 / scale, LANES_AT(batch.x, j));
         }
-        for (int r = 0; r < stage->pattern.rows; r++) {
+        if (back) {
+            data_turn_rows(pattern, lanes, batch.s);
+            data_turn_rows(pattern, lanes, batch.z);
+        }
+        for (int r = 0; r < pattern->rows; r++) {
             double scale = back ? 1 / stage->row_scale[r] : stage->row_scale[r];
             double dual = (back ? 1 / objective_scale : objective_scale) / scale;
             wdro_scale(lanes, dual, LANES_AT(batch.z, r));
-            if (r < stage->pattern.inequality_rows) {
+            if (r < pattern->inequality_rows) {
                 wdro_scale(lanes, scale, LANES_AT(batch.s, r));
             }
+        }
+        if (!back) {
+            data_turn_rows(pattern, lanes, batch.s);
+            data_turn_rows(pattern, lanes, batch.z);
         }
     }
 }
 
 void wdro_unload(const Stage *stage, int block, const Readout *readout, double *x, double *z) {
+    const Pattern *pattern = &stage->pattern;
     int lanes = stage->layout.lanes, lane = block % lanes;
     Batch batch;
     wdro_batch_locate(stage, block / lanes, &batch);
     const double *own_x = readout->saved ? batch.best_x : batch.x;
     const double *own_z = readout->saved ? batch.best_z : batch.z;
     for (int j = 0; x && j < stage->given_columns; j++) {
-        x[j] = readout->x_factor * stage->column_scale[stage->pattern.border + j] * LANE(own_x, j);
+        x[j] = readout->x_factor * stage->column_scale[pattern->border + j] * LANE(own_x, j);
     }
     for (int given = 0; z && given < stage->given_rows; given++) {
-        int r = stage->pattern.row_of[given], k = stage->pattern.row_cone[r];
-        z[given] =
-            readout->z_factor * batch.barrier_ratio[lane] * stage->row_scale[r] * LANE(own_z, r);
-        if (k != WDRO_NONE && stage->pattern.cones[k].rotated &&
-            r == stage->pattern.cones[k].head + 1) {
+        int r = pattern->row_of[given], k = pattern->row_cone[r];
+        z[given] = readout->z_factor * batch.barrier_ratio[lane] * LANE(own_z, r);
+        if (k != WDRO_NONE && pattern->cones[k].rotated && r == pattern->cones[k].head + 1) {
             data_turn(&z[given - 1], &z[given]);
         }
+    }
+    for (int given = 0; z && given < stage->given_rows; given++) {
+        z[given] *= stage->row_scale[pattern->row_of[given]];
     }
 }

@@ -50,19 +50,39 @@ static double balance_cost(const Equilibration *stage, int column, const Balance
            balance->cost_scale;
 }
 
+static void balance_add_row(BalanceMean *mean, const Equilibration *stage, int r,
+                            const Balance *balance) {
+    for (int e = stage->pattern->row_start[r]; e < stage->pattern->row_start[r + 1]; e++) {
+        balance_add(mean, balance_entry(stage, r, e), 1, balance);
+    }
+    balance_add(mean, balance_offset(stage, r, balance), balance->data_weight, balance);
+}
+
+/* A rotated cone stays the same if its first row is multiplied by what its second is divided by. */
+static void balance_rotated_cone(Equilibration *stage, int head, const Balance *balance) {
+    BalanceMean first = {0}, second = {0};
+    balance_add_row(&first, stage, head, balance);
+    balance_add_row(&second, stage, head + 1, balance);
+    double shift =
+        balance_mean((BalanceMean){first.total - second.total, first.weight + second.weight});
+    stage->row_scale[head] -= shift;
+    stage->row_scale[head + 1] += shift;
+}
+
 /* Centres each row; those of one cone move together. */
 static void balance_rows(Equilibration *stage, const Balance *balance) {
-    for (int first = 0, end = 0; first < stage->pattern->rows; first = end) {
-        end = wdro_cone_end(stage->pattern, first);
+    const Pattern *pattern = stage->pattern;
+    for (int first = 0, end = 0; first < pattern->rows; first = end) {
+        end = wdro_cone_end(pattern, first);
         BalanceMean mean = {0};
         for (int r = first; r < end; r++) {
-            for (int e = stage->pattern->row_start[r]; e < stage->pattern->row_start[r + 1]; e++) {
-                balance_add(&mean, balance_entry(stage, r, e), 1, balance);
-            }
-            balance_add(&mean, balance_offset(stage, r, balance), balance->data_weight, balance);
+            balance_add_row(&mean, stage, r, balance);
         }
         for (int r = first; r < end; r++) {
             stage->row_scale[r] -= balance_mean(mean);
+        }
+        if (end > first + 1 && pattern->cones[pattern->row_cone[first]].rotated) {
+            balance_rotated_cone(stage, first, balance);
         }
     }
 }
@@ -147,6 +167,43 @@ static void balance_repeat(Equilibration *const stages[2], const Border *border,
     balance_data(stages, balance);
 }
 
+static double balance_largest_in_row(const Equilibration *stage, int r, const Balance *balance) {
+    double largest = balance_offset(stage, r, balance);
+    for (int e = stage->pattern->row_start[r]; e < stage->pattern->row_start[r + 1]; e++) {
+        largest = wdro_max(balance_entry(stage, r, e), largest);
+    }
+    return largest;
+}
+
+/* The data need not show that a solution is far out. Given its size, columns grow to it, and then
+ * rows and the objective shrink until no term is above 1. */
+static void balance_around(Equilibration *stage, int count, const double *x, Balance *balance) {
+    const Pattern *pattern = stage->pattern;
+    double cost = 0;
+    for (int j = 0; j < pattern->columns; j++) {
+        double size = j < count && isfinite(x[j]) && x[j] != 0 ? log2(fabs(x[j])) : -WDRO_INFINITY;
+        stage->column_scale[j] = wdro_max(size + balance->offset_scale, stage->column_scale[j]);
+        cost = wdro_max(balance_cost(stage, j, balance), cost);
+    }
+    balance->cost_scale -= cost;
+    for (int first = 0, end = 0; first < pattern->rows; first = end) {
+        end = wdro_cone_end(pattern, first);
+        if (end > first + 1 && pattern->cones[pattern->row_cone[first]].rotated) {
+            double tilt = balance_largest_in_row(stage, first, balance) -
+                          balance_largest_in_row(stage, first + 1, balance);
+            stage->row_scale[first] -= isfinite(tilt) ? tilt / 2 : 0;
+            stage->row_scale[first + 1] += isfinite(tilt) ? tilt / 2 : 0;
+        }
+        double largest = 0;
+        for (int r = first; r < end; r++) {
+            largest = wdro_max(balance_largest_in_row(stage, r, balance), largest);
+        }
+        for (int r = first; r < end; r++) {
+            stage->row_scale[r] -= largest;
+        }
+    }
+}
+
 static Scales balance_scales(Equilibration *const stages[2], const Balance *balance) {
     double offset = 0, cost = 0, max_cost = 0;
     for (int p = 0; p < 2; p++) {
@@ -164,7 +221,7 @@ static Scales balance_scales(Equilibration *const stages[2], const Balance *bala
 }
 
 Scales wdro_equilibrate(Equilibration *link, Equilibration *block, const Border *border,
-                        unsigned outliers, Poll *poll) {
+                        ScalingRequest request, int given_columns, Poll *poll) {
     Equilibration *const stages[2] = {link, block};
     for (int p = 0; p < 2; p++) {
         wdro_mark_idle_data(stages[p]);
@@ -177,12 +234,15 @@ Scales wdro_equilibrate(Equilibration *link, Equilibration *block, const Border 
     /* The matrix alone shows which data are outliers; then the data join in; at last they fade. */
     Balance balance = {.data_weight = 0, .floor = -WDRO_INFINITY, .poll = poll};
     balance_repeat(stages, border, BALANCE_MATRIX_PASSES, &balance);
-    outliers = wdro_trim_data(stages, outliers);
+    unsigned outliers = wdro_trim_data(stages, request.outliers);
     balance.data_weight = 1;
     balance_repeat(stages, border, BALANCE_PASSES, &balance);
     balance.data_weight = 0.1;
     balance.floor = -4;
     balance_repeat(stages, border, BALANCE_PASSES, &balance);
+    if (WDRO_FULL_BUILD && request.around) {
+        balance_around(link, given_columns, request.around, &balance);
+    }
     Scales scales = balance_scales(stages, &balance);
     scales.outliers = outliers;
     wdro_clip_outliers(link);

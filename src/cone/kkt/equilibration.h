@@ -15,10 +15,9 @@ typedef struct {
     double *column_total, *column_weight; /* [variables] scratch */
 } Equilibration;
 
-/* Sets both stages' scales from their magnitudes, which it spoils, and sets these kinds of outliers
- * aside. */
+/* Sets both stages' scales from their magnitudes, which it spoils. */
 Scales wdro_equilibrate(Equilibration *link, Equilibration *block, const Border *border,
-                        unsigned outliers, Poll *poll);
+                        ScalingRequest request, int given_columns, Poll *poll);
 
 /* outliers.c, for the equilibration: before it takes logarithms, once it has balanced the matrix
  * alone, and before it takes powers. */

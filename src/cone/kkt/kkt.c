@@ -141,9 +141,10 @@ void wdro_kkt_save_previous(Kkt *kkt) {
     wdro_sweep(kkt, SWEEP_SAVE_BEST);
 }
 
-RelativeResiduals wdro_kkt_relative_residuals(Kkt *kkt, double tolerance) {
+RelativeResiduals wdro_kkt_relative_residuals(Kkt *kkt, double tolerance, bool program_units) {
     const double *sums = kkt->sums;
     kkt->input.tolerance = tolerance;
+    kkt->input.objective_scale = program_units ? kkt->scales.objective : 0;
     wdro_sweep(kkt, SWEEP_RELATIVE_RESIDUALS);
     return (RelativeResiduals){{sums[MAX_PRIMAL_RESIDUAL], sums[MAX_DUAL_RESIDUAL]},
                                sums[MAX_RAY_ERROR],

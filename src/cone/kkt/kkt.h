@@ -16,6 +16,12 @@ typedef struct Kkt Kkt;
 enum { OUTLYING_OFFSETS = 1, OUTLYING_COSTS = 2 };
 
 typedef struct {
+    unsigned outliers; /* the kinds to set aside */
+    const double
+        *around; /* [link columns] a point whose scaled entries are to be at most 1; or NULL */
+} ScalingRequest;
+
+typedef struct {
     double objective;                    /* scaled objective = this * the program's */
     double largest_offset, largest_cost; /* scaled, without the outliers */
     double max_cost;                     /* with them */
@@ -37,10 +43,10 @@ Kkt *wdro_kkt_carve(Arena *arena, const IpmShape *shape);
 /* See wdro_ipm_measure. */
 size_t wdro_kkt_measure(const BlockAngularProgram *program, int threads, Arena scratch);
 
-/* Analyses, stores and scales the program, setting these kinds of outliers aside. With `warm`, it
+/* Analyses, stores and scales the program. With `warm`, it
  * keeps the iterate if the pattern is the last program's. This and all later calls poll `stop`. */
 ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *program, bool warm,
-                            unsigned outliers, const Stop *stop);
+                            ScalingRequest scaling, const Stop *stop);
 
 /* Which iterate is the answer, and the factors on its x and z. */
 typedef struct {
@@ -103,6 +109,7 @@ typedef struct {
     double farkas_error; /* max |A'z| */
 } RelativeResiduals;
 
-RelativeResiduals wdro_kkt_relative_residuals(Kkt *kkt, double tolerance);
+/* With `program_units`, an excess counts in those wherever it is larger there. */
+RelativeResiduals wdro_kkt_relative_residuals(Kkt *kkt, double tolerance, bool program_units);
 
 #endif

@@ -80,7 +80,7 @@ static bool load_new_pattern(Kkt *kkt, BlockAngularProgram *program) {
 }
 
 static bool load_numbers(Kkt *kkt, const BlockAngularProgram *given,
-                         const BlockAngularProgram *program, unsigned outliers) {
+                         const BlockAngularProgram *program, ScalingRequest scaling) {
     IpmShape shape = wdro_ipm_shape_of(given, 1);
     Arena arena = {.base = kkt->buffer, .size = kkt->bytes, .used = kkt->load_scratch};
     LoadScratch scratch = {
@@ -92,8 +92,8 @@ static bool load_numbers(Kkt *kkt, const BlockAngularProgram *given,
     wdro_fill(shape.offset_varies ? program->block.rows : 0, 0, scratch.room.data.offset);
     wdro_load_links(&kkt->link, &scratch.link, program);
     wdro_load_blocks(&kkt->block, &scratch.block, program, &scratch.room, &kkt->poll);
-    kkt->scales =
-        wdro_equilibrate(&scratch.link, &scratch.block, &kkt->border, outliers, &kkt->poll);
+    kkt->scales = wdro_equilibrate(&scratch.link, &scratch.block, &kkt->border, scaling,
+                                   given->link.columns, &kkt->poll);
     arena.used = kkt->load_scratch;
     wdro_sweep_scratch_carve(kkt, &arena);
     if (kkt->poll.stopped) {
@@ -105,7 +105,7 @@ static bool load_numbers(Kkt *kkt, const BlockAngularProgram *given,
 }
 
 ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *given, bool warm,
-                            unsigned outliers, const Stop *stop) {
+                            ScalingRequest scaling, const Stop *stop) {
     BlockAngularProgram plain = load_without_idle_block(given), program = plain;
     uint64_t pattern = WDRO_FULL_BUILD ? load_pattern(&program) : 0;
     warm = WDRO_FULL_BUILD && warm && kkt->loaded && pattern == kkt->pattern;
@@ -115,7 +115,7 @@ ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *given, bool war
         load_keep_pattern(kkt, &program);
     }
     kkt->loaded =
-        (warm || load_new_pattern(kkt, &program)) && load_numbers(kkt, &plain, &program, outliers);
+        (warm || load_new_pattern(kkt, &program)) && load_numbers(kkt, &plain, &program, scaling);
     if (!kkt->loaded) {
         return (ScaledProgram){0};
     }

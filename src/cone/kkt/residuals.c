@@ -140,15 +140,17 @@ WDRO_INLINE void iterate_residuals(const Batch *batch, int lanes) {
 }
 BATCH_KERNEL(wdro_batch_residuals, iterate_residuals)
 
-/* Tallies equation i's residual beyond the tolerance times its terms, and its residual without the
- * datum, which is its error in a certificate. */
+/* Notes equation i's residual beyond the tolerance times its terms, and its residual without the
+ * datum, which is its error in a certificate. `unit` is the scaled size of 1 in the program. */
 static void iterate_relative_residual(const Batch *batch, const Equations *side, int i,
-                                      const double *terms) {
+                                      const double *terms, double unit) {
     int lanes = batch->lanes;
+    double weight = batch->input->objective_scale > 0 && unit < 1 ? 1 / unit : 1;
     double excess[BATCH_WIDE], error[BATCH_WIDE];
     EACH_LANE {
         double datum = side->tau * LANE(side->datum, i), residual = LANE(side->residual, i);
-        excess[lane] = fabs(residual) - batch->input->tolerance * (terms[lane] + fabs(datum));
+        excess[lane] =
+            weight * (fabs(residual) - batch->input->tolerance * (terms[lane] + fabs(datum)));
         error[lane] = fabs(residual - datum);
     }
     batch_raise_max(batch, lanes, side->largest, excess);
@@ -172,10 +174,12 @@ void wdro_batch_relative_residuals(const Batch *batch) {
                 LANE(column_terms, v) += fabs(value * LANE(batch->z, r));
             }
         }
-        iterate_relative_residual(batch, &rows, r, terms);
+        iterate_relative_residual(batch, &rows, r, terms, batch->row_scale[r]);
     }
     batch_exchange(batch, lanes, BORDER_PRODUCT, column_terms);
     for (int j = 0; j < pattern->columns; j++) {
-        iterate_relative_residual(batch, &columns, j, LANES_AT(column_terms, pattern->border + j));
+        iterate_relative_residual(batch, &columns, j, LANES_AT(column_terms, pattern->border + j),
+                                  batch->input->objective_scale *
+                                      batch->column_scale[pattern->border + j]);
     }
 }

@@ -55,6 +55,8 @@ void wdro_batch_locate(const Stage *stage, int index, Batch *batch) {
     batch->pattern = &stage->pattern;
     batch->symbolic = &stage->symbolic;
     batch->lanes = lanes;
+    batch->row_scale = stage->row_scale;
+    batch->column_scale = stage->column_scale;
     batch->values_vary = stage->layout.values_vary;
     batch->weight = stage_take(&own, 1, lanes);
     batch->barrier_ratio = stage_take(&own, 1, lanes);

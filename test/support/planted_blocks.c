@@ -1,12 +1,13 @@
-/* Block-arrow programs that are built around an optimum, and the portfolio's. */
-#include "support/planted_arrows.h"
+/* Block-angular programs that are built around an optimum, and the portfolio's. */
+#include "support/planted_blocks.h"
 
 #include "base/vector.h"
+#include "support/test.h"
 
 #include <stdlib.h>
 
 static void describe(const void *context, int block, const BlockData *data) {
-    const ArrowCase *known = context;
+    const BlockCase *known = context;
     const BlockAngularProgram *program = &known->program;
     int columns = program->block.columns, rows = program->block.rows;
     wdro_copy(columns, known->costs + wdro_at(block, columns), data->cost);
@@ -19,8 +20,8 @@ static void describe(const void *context, int block, const BlockData *data) {
     }
 }
 
-static ArrowCase *new_arrow_case(ConeProgram link, ConeProgram block, int couplings, int blocks) {
-    ArrowCase *made = cone_test_memory(1, sizeof *made);
+BlockCase *new_block_case(ConeProgram link, ConeProgram block, int couplings, int blocks) {
+    BlockCase *made = cone_test_memory(1, sizeof *made);
     made->link = link;
     made->block = block;
     made->coupling = cone_test_memory(couplings, sizeof *made->coupling);
@@ -39,15 +40,15 @@ static ArrowCase *new_arrow_case(ConeProgram link, ConeProgram block, int coupli
     return made;
 }
 
-void free_arrow_case(ArrowCase *arrow_case) {
-    free_cone_program(&arrow_case->link);
-    free_cone_program(&arrow_case->block);
-    free(arrow_case->coupling);
-    free(arrow_case->weights);
-    free(arrow_case->costs);
-    free(arrow_case->offsets);
-    free(arrow_case->couplings);
-    free(arrow_case);
+void free_block_case(BlockCase *block_case) {
+    free_cone_program(&block_case->link);
+    free_cone_program(&block_case->block);
+    free(block_case->coupling);
+    free(block_case->weights);
+    free(block_case->costs);
+    free(block_case->offsets);
+    free(block_case->couplings);
+    free(block_case);
 }
 
 static void draw_weights(Random *random, double decades, int count, double *weights) {
@@ -71,7 +72,7 @@ static void plant_part(Random *random, const wdro_cone_problem *part, double *x,
 }
 
 /* Blocks with the same offsets share their point, and differ by a factor in their multipliers. */
-static void plant_block(Random *random, ArrowCase *made, int i, const double *x) {
+static void plant_block(Random *random, BlockCase *made, int i, const double *x) {
     const BlockAngularProgram *program = &made->program;
     int columns = program->block.columns, rows = program->block.rows;
     double *y = cone_test_memory(columns, sizeof *y), *z = cone_test_memory(rows, sizeof *z);
@@ -92,10 +93,10 @@ static void plant_block(Random *random, ArrowCase *made, int i, const double *x)
     free(z);
 }
 
-ArrowCase *plant_arrow_program(Random *random, ArrowRecipe recipe) {
+BlockCase *plant_block_program(Random *random, BlockRecipe recipe) {
     ConeProgram link = random_cone_matrix(random, recipe.link);
     ConeProgram block = random_cone_matrix(random, recipe.block);
-    ArrowCase *made = new_arrow_case(link, block, recipe.coupling_entries, recipe.blocks);
+    BlockCase *made = new_block_case(link, block, recipe.coupling_entries, recipe.blocks);
     made->program.offset_varies = recipe.offset_varies;
     made->program.coupling_varies = recipe.coupling_varies;
     for (int e = 0; e < recipe.coupling_entries; e++) {
@@ -120,7 +121,7 @@ ArrowCase *plant_arrow_program(Random *random, ArrowRecipe recipe) {
 /* A block's columns are the holdings y, the purchases and the sales. Its rows say that purchases
  * equal sales, that y = x + 0.998 bought - 1.002 sold, that all are nonnegative, and |y| <= lambda.
  */
-ArrowCase *portfolio_arrow_program(Random *random, int assets, int samples, double radius) {
+BlockCase *portfolio_block_program(Random *random, int assets, int samples, double radius) {
     int n = assets, head = 1 + 4 * n;
     ConeProgram link = empty_cone_program(1 + n, n + 1, 2 * n);
     ConeProgram block = empty_cone_program(head + 1 + n, 3 * n, 9 * n);
@@ -144,7 +145,7 @@ ArrowCase *portfolio_arrow_program(Random *random, int assets, int samples, doub
     for (int j = 0; j < 3 * n; j++) {
         add_cone_entry(&block, 1 + n + j, j, 1);
     }
-    ArrowCase *made = new_arrow_case(link, block, n + 1, samples);
+    BlockCase *made = new_block_case(link, block, n + 1, samples);
     for (int j = 0; j < n; j++) {
         made->coupling[j] = (wdro_entry){1 + j, j, -1};
     }
@@ -158,8 +159,8 @@ ArrowCase *portfolio_arrow_program(Random *random, int assets, int samples, doub
     return made;
 }
 
-ConeProgram flatten_arrow_program(const ArrowCase *arrow_case) {
-    const BlockAngularProgram *program = &arrow_case->program;
+ConeProgram flatten_block_program(const BlockCase *block_case) {
+    const BlockAngularProgram *program = &block_case->program;
     const wdro_cone_problem *link = &program->link, *block = &program->block;
     int blocks = program->blocks, couplings = program->coupling_count;
     ConeProgram flat = empty_cone_program(
@@ -173,41 +174,71 @@ ConeProgram flatten_arrow_program(const ArrowCase *arrow_case) {
         append_cone_problem(&flat, block, row, column);
         BlockData data = {flat.cost + column, program->offset_varies ? flat.offset + row : NULL,
                           NULL, NULL};
-        describe(arrow_case, i, &data);
+        describe(block_case, i, &data);
         wdro_scale(block->columns, program->weights[i], data.cost);
         for (int e = 0; e < couplings; e++) {
             wdro_entry entry = program->coupling[e];
             add_cone_entry(&flat, row + entry.row, entry.column,
-                           program->coupling_varies ? arrow_case->couplings[i * couplings + e]
+                           program->coupling_varies ? block_case->couplings[i * couplings + e]
                                                     : entry.value);
         }
     }
     return flat;
 }
 
-ArrowSolver new_arrow_solver(const BlockAngularProgram *program, int threads) {
+BlockSolver new_block_solver(const BlockAngularProgram *program, int threads) {
     IpmShape shape = wdro_ipm_shape_of(program, threads);
+    return new_solver_of_shape(&shape);
+}
+
+BlockSolver new_solver_of_shape(const IpmShape *shape) {
     Arena arena = wdro_arena_measuring();
-    wdro_ipm_carve(&arena, &shape);
+    wdro_ipm_carve(&arena, shape);
     size_t bytes = wdro_arena_bytes(&arena);
-    ArrowSolver solver = {malloc(bytes), NULL};
+    BlockSolver solver = {malloc(bytes), NULL};
     arena = wdro_arena_over(solver.buffer, bytes);
-    solver.arrow = wdro_ipm_carve(&arena, &shape);
-    if (!solver.arrow) {
+    solver.workspace = wdro_ipm_carve(&arena, shape);
+    if (!solver.workspace) {
         abort();
     }
     return solver;
 }
 
-void flatten_arrow_solution(const IpmWorkspace *arrow, const BlockAngularProgram *program,
+void flatten_block_solution(const IpmWorkspace *workspace, const BlockAngularProgram *program,
                             double *x, double *z) {
-    wdro_ipm_link_solution(arrow, x, z);
+    wdro_ipm_link_solution(workspace, x, z);
     x += program->link.columns;
     z += program->link.rows;
     for (int i = 0; i < program->blocks; i++) {
-        wdro_ipm_block_solution(arrow, i, x, z);
+        wdro_ipm_block_solution(workspace, i, x, z);
         wdro_scale(program->block.rows, program->weights[i], z);
         x += program->block.columns;
         z += program->block.rows;
     }
+}
+
+static void check_solution(const IpmWorkspace *workspace, const BlockCase *given, double objective,
+                           bool optimal) {
+    ConeProgram flat = flatten_block_program(given);
+    double *x = cone_test_memory(flat.problem.columns, sizeof *x);
+    double *z = cone_test_memory(flat.problem.rows, sizeof *z);
+    flatten_block_solution(workspace, &given->program, x, z);
+    assert_close(wdro_dot(flat.problem.columns, flat.cost, x), objective, 1e-10);
+    if (optimal) {
+        ck_assert_double_le(primal_violation(&flat.problem, x, 1), 1e-5);
+        ck_assert_double_le(dual_violation(&flat.problem, z, 1), 1e-5);
+        assert_close(-wdro_dot(flat.problem.rows, flat.offset, z), objective, 1e-7);
+    }
+    free(x);
+    free(z);
+    free_cone_program(&flat);
+}
+
+void assert_block_objective(const IpmWorkspace *workspace, const BlockCase *given,
+                            double objective) {
+    check_solution(workspace, given, objective, false);
+}
+
+void assert_block_optimum(const IpmWorkspace *workspace, const BlockCase *given, double objective) {
+    check_solution(workspace, given, objective, true);
 }
