@@ -84,7 +84,7 @@ static void analyse_factor(Analysis *analysis, Stage *stage, const Border *schur
  * the answer. */
 size_t wdro_kkt_analyse(Kkt *kkt, BlockAngularProgram *program, bool measuring) {
     IpmShape shape = wdro_ipm_shape_of(program, 1);
-    size_t bound = wdro_min_size(wdro_workspace_bound(&shape), SIZE_MAX / 2);
+    size_t bound = wdro_min_size(wdro_workspace_bound(kkt, &shape), SIZE_MAX / 2);
     size_t room = wdro_min_size(bound, kkt->bytes);
     kkt->link.layout = (BatchLayout){.blocks = 1};
     kkt->block.layout = (BatchLayout){.blocks = program->blocks,

@@ -8,7 +8,7 @@
 enum { LOAD_LIBRARY_ORDER = 32 };
 
 Kkt *wdro_kkt_carve(Arena *arena, const IpmShape *shape) {
-    size_t bytes = wdro_workspace_bound(shape);
+    size_t bytes = wdro_workspace_bound(&(Kkt){0}, shape);
     bytes = shape->measured_bytes > 0 ? wdro_min_size(bytes, shape->measured_bytes) : bytes;
     Kkt *kkt = WDRO_TAKE(arena, Kkt, 1);
     unsigned char *buffer = WDRO_TAKE(arena, unsigned char, bytes);

@@ -206,18 +206,18 @@ static size_t workspace_assume_dense(Stage *stage, Arena *arena, const PatternLi
     return wdro_arena_bytes(&room);
 }
 
-size_t wdro_workspace_bound(const IpmShape *shape) {
+size_t wdro_workspace_bound(Kkt *kkt, const IpmShape *shape) {
     size_t border = wdro_border_limit(shape, false);
     PatternLimits link = wdro_pattern_limits(&shape->link, 0, 0);
     PatternLimits block =
         wdro_pattern_limits(&shape->block, border, (size_t)shape->coupling_entries);
     Arena arena = wdro_arena_measuring();
-    Kkt kkt = {.chunks = workspace_most_chunks(shape->blocks)};
-    wdro_border_carve(&kkt.border, &arena, shape, false);
+    kkt->chunks = workspace_most_chunks(shape->blocks);
+    wdro_border_carve(&kkt->border, &arena, shape, false);
     size_t link_scratch =
-        workspace_assume_dense(&kkt.link, &arena, &link, WORKSPACE_DENSE_LINKS, border);
+        workspace_assume_dense(&kkt->link, &arena, &link, WORKSPACE_DENSE_LINKS, border);
     size_t block_scratch =
-        workspace_assume_dense(&kkt.block, &arena, &block, WORKSPACE_DENSE_BLOCK, 0);
+        workspace_assume_dense(&kkt->block, &arena, &block, WORKSPACE_DENSE_BLOCK, 0);
     if (arena.exhausted) {
         return SIZE_MAX;
     }
@@ -225,20 +225,20 @@ size_t wdro_workspace_bound(const IpmShape *shape) {
     wdro_arena_take(&analysis, wdro_max_size(link_scratch, block_scratch), 1);
 
     int lanes = workspace_most_lanes(shape->blocks);
-    kkt.border.count = kkt.border.widest = (int)border;
-    kkt.border.schur_size = (int)wdro_triangle(border);
-    kkt.link.layout.blocks = 1;
-    kkt.block.layout = (BatchLayout){.blocks = shape->blocks,
-                                     .offset_varies = shape->offset_varies,
-                                     .values_vary = wdro_values_vary(shape)};
-    kkt.threads = wdro_min_int(wdro_max_int(shape->threads, 1), kkt.chunks);
-    workspace_use_lanes(&kkt, lanes, true);
+    kkt->border.count = kkt->border.widest = (int)border;
+    kkt->border.schur_size = (int)wdro_triangle(border);
+    kkt->link.layout = (BatchLayout){.blocks = 1};
+    kkt->block.layout = (BatchLayout){.blocks = shape->blocks,
+                                      .offset_varies = shape->offset_varies,
+                                      .values_vary = wdro_values_vary(shape)};
+    kkt->threads = wdro_min_int(wdro_max_int(shape->threads, 1), kkt->chunks);
+    workspace_use_lanes(kkt, lanes, true);
     if (shape->blocks <=
         WORKSPACE_FEW_BLOCKS) { /* the pool of single lanes, and the others' scratch */
-        wdro_stage_use_lanes(&kkt.block, 1);
-        kkt.block.layout.lanes = lanes;
+        wdro_stage_use_lanes(&kkt->block, 1);
+        kkt->block.layout.lanes = lanes;
     }
-    workspace_carve_numbers(&kkt, &arena, shape);
+    workspace_carve_numbers(kkt, &arena, shape);
     return arena.exhausted || analysis.exhausted ? SIZE_MAX
                                                  : wdro_max_size(arena.used, analysis.used);
 }

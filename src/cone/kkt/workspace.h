@@ -81,8 +81,9 @@ void wdro_sweep_scratch_carve(Kkt *kkt, Arena *arena);
  * before, and the last fits the bound for any pattern. */
 typedef enum { PLAN_AUXILIARIES, PLAN_KEPT_ROWS, PLAN_DENSE_KERNELS, PLAN_PLAIN } Plan;
 
-/* The bytes that are enough for any program of this shape; SIZE_MAX if there are too many. */
-size_t wdro_workspace_bound(const IpmShape *shape);
+/* The bytes that are enough for any program of this shape; SIZE_MAX if there are too many. It
+ * spoils the Kkt's layout. */
+size_t wdro_workspace_bound(Kkt *kkt, const IpmShape *shape);
 
 /* Chooses the lanes and the chunks of an analysed program, and takes the arrays of its numbers.
  * False if with one thread they end beyond `limit`. If the arena holds fewer threads' scratch than
