@@ -8,12 +8,12 @@
 
 enum { DEGENERATE_RUN = 12, LONG_RUN_PER_VARIABLE = 8 };
 
-/* The last pivot's row and column stand for the work of the next. */
+/* The last pivot's row and column stand for the work of the next, where vectors are sparse. */
 bool wdro_simplex_must_stop(Simplex *lp) {
     int done = lp->solution.iterations;
     double limit = lp->max_iterations >= 0 ? lp->max_iterations
                                            : wdro_min(10000 + 100.0 * (lp->m + lp->n), INT_MAX);
-    int entries = lp->row_count + lp->column_count + 1;
+    int entries = WDRO_HYPERSPARSE ? lp->row_count + lp->column_count + 1 : lp->n + lp->m;
     return done >= limit || wdro_poll(&lp->poller, wdro_min_int(entries, POLL_INTERVAL) * 10);
 }
 
