@@ -177,7 +177,8 @@ static bool solve_sample_average(Decomposition *decomposition, const Request *re
                                  Solution *solution) {
     const CutPool *pool = &decomposition->master.pool;
     bool moved = wdro_uses_moved_samples(&decomposition->instance->ambiguity);
-    bool same_thetas = !moved || decomposition->average.blocks == 1;
+    bool same_thetas = !moved || (decomposition->average.blocks == 1 &&
+                                  decomposition->average.clusters == decomposition->moved.clusters);
     Request average = *request;
     average.prove = average.relaxation = true;
     wdro_copy(wdro_point_size(pool->model), pool->trial.point, solution->point);

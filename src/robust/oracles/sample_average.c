@@ -32,7 +32,7 @@ static int affordable_clusters(const SampleAverage *average) {
     const Instance *instance = average->function->instance;
     const TwoStageLp *model = &instance->model;
     int length = model->first / average->blocks;
-    if (!WDRO_FULL_BUILD || length <= AVERAGE_LONG_CUT) {
+    if (!WDRO_FULL_BUILD || average->exact_clusters || length <= AVERAGE_LONG_CUT) {
         return instance->samples.count;
     }
     double work = (double)instance->samples.count *
@@ -44,14 +44,14 @@ static int affordable_clusters(const SampleAverage *average) {
 void wdro_sample_average_reset(SampleAverage *average) {
     const DualFunction *function = average->function;
     const Recourse *recourse = function->recourse;
+    const Ambiguity *ambiguity = &function->instance->ambiguity;
+    average->exact_clusters = wdro_has_radius(ambiguity) && !wdro_is_lipschitz_penalty(ambiguity);
     int pieces = recourse->simple_count - 1 + recourse->component_count;
     average->blocks = wdro_max_int(wdro_min_int(pieces, average->max_thetas), 1);
     average->clusters =
         wdro_min_int(average->max_thetas / average->blocks, affordable_clusters(average));
     wdro_pattern_load(&average->pattern, recourse->model, function->sample);
     wdro_sample_bases_reset(&average->bases);
-    const Ambiguity *ambiguity = &function->instance->ambiguity;
-    average->exact_clusters = wdro_has_radius(ambiguity) && !wdro_is_lipschitz_penalty(ambiguity);
 }
 
 static double *theta_cut(const SampleAverage *average, int cluster, int block) {

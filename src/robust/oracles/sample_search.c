@@ -6,7 +6,12 @@
 
 enum { SAMPLE_POOL_SIZE = 256, SAMPLE_RULE_ROUNDS = 200, SAMPLE_QUICK_SWITCHES = 4 };
 /* The work at DEPTH_BRANCH: nodes of the rules' tree, and polls of the global search. */
-enum { SAMPLE_FIRST_NODES = 8, SAMPLE_FIRST_POLLS = 200, SAMPLE_ROWS_PER_POLL = 20 };
+enum {
+    SAMPLE_FIRST_NODES = 8,
+    SAMPLE_DOUBLINGS = 10,
+    SAMPLE_FIRST_POLLS = 200,
+    SAMPLE_ROWS_PER_POLL = 20
+};
 /* The global search is tried first on a box, or where the second stage has at most so many entries.
  * It counts as cheap while it ends within so many polls, each of which is about one of its nodes.
  */
@@ -181,7 +186,8 @@ static double bound_by_rules(SampleSearch *search, const SampleRequest *request)
     int d = search->function->instance->model.parameters;
     int nodes = request->depth < DEPTH_BRANCH
                     ? 1
-                    : SAMPLE_FIRST_NODES << wdro_min_int(request->depth - DEPTH_BRANCH, 10);
+                    : SAMPLE_FIRST_NODES
+                          << wdro_min_int(request->depth - DEPTH_BRANCH, SAMPLE_DOUBLINGS);
     int rounds = request->depth == DEPTH_KNOWN_RULE ? 0 : SAMPLE_RULE_ROUNDS;
     wdro_local_search_start(local); /* for the vertex's slope and move */
     wdro_rule_search_start(rules, request->sample, request->lambda,
@@ -212,7 +218,8 @@ static bool work_is_spent(void *context) {
     return limit->polls-- <= 0 || wdro_should_stop(limit->stop);
 }
 
-/* Returns whether the search came to its end. */
+/* Returns whether the search came to its end. One that ends without a bound leaves the rules to go
+ * on. */
 static bool try_global_search(SampleSearch *search, const SampleRequest *request, double polls,
                               double *bound) {
     LocalSearch *local = &search->primal->local;
@@ -225,7 +232,8 @@ static bool try_global_search(SampleSearch *search, const SampleRequest *request
         search_polyhedron_for_sample(search, &limited, SEARCH_GLOBAL, local->vertex, &gap);
     wdro_local_search_start(local);
     *bound = isfinite(gap) ? wdro_min(local->value + gap, *bound) : *bound;
-    return !work_is_spent(&limit);
+    return !work_is_spent(&limit) &&
+           (isfinite(gap) || request->depth >= DEPTH_BRANCH + SAMPLE_DOUBLINGS);
 }
 
 /* Returns whether more depth would bring nothing. */
