@@ -209,7 +209,7 @@ uninstall: ## remove what `install` put there
 	@rmdir "$(DESTDIR)$(DATADIR)/wdro/examples" "$(DESTDIR)$(DATADIR)/wdro" 2>/dev/null || true
 	@$(refresh_loader)
 
-DISTRIBUTED = $(wildcard Makefile LICENSE *.md .ci .clang-* .gitignore) bench data docs include src test
+DISTRIBUTED = $(wildcard Makefile LICENSE *.md pyproject.toml .ci .clang-* .gitignore) bench data docs include src test
 
 dist: ## a source archive
 	@mkdir -p $(BUILD)
@@ -219,5 +219,5 @@ dist: ## a source archive
 clean: ## remove everything that was built
 	rm -rf $(BUILD)
 
-include $(wildcard bench/*.mk bench/*/*.mk test/*/*.mk)
+include src/python/python.mk $(wildcard bench/*.mk bench/*/*.mk test/*/*.mk)
 -include $(call files,$(wildcard $(BUILD)/obj $(BUILD)/obj/*/*),*.d)

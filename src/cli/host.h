@@ -10,9 +10,17 @@ typedef struct {
     void (*say)(void *context, bool warning, const char *line);
     wdro_error (*load)(void *context, const char *path, wdro_source *source,
                        wdro_messages *messages);
+    wdro_error (*read_samples)(void *context, const wdro_source *source, const wdro_model *model,
+                               const wdro_csv_options *options, wdro_table *table,
+                               wdro_messages *messages);
     bool (*interrupted)(void *context);
     void *context;
+    int constant_count;
+    const wdro_constant *constants; /* in place of --const, and not only scalars */
 } Host;
+
+/* The path of a decision that the host wrote, to which the CSV options do not apply. */
+#define HOST_DECISION "<decision>"
 
 /* NULL: the command line. */
 void set_host(const Host *host);

@@ -62,9 +62,10 @@ static bool split_constants(const Options *options, Constants *constants) {
 
 static int read_model(const Options *options, const Constants *constants, wdro_model *model) {
     wdro_messages messages = console_messages();
+    const Host *host = current_host();
     wdro_model_options chosen = {.relax = options->relax ? WDRO_RELAX_ALL : WDRO_RELAX_NONE,
-                                 .constant_count = constants->count,
-                                 .constants = constants->items,
+                                 .constant_count = host ? host->constant_count : constants->count,
+                                 .constants = host ? host->constants : constants->items,
                                  .first = options->first,
                                  .uncertain = options->uncertain,
                                  .load_table = load_table,
@@ -89,14 +90,16 @@ int load_model(const Options *options, wdro_model *model) {
     return code;
 }
 
-static int load_samples(const Options *options, const wdro_model *model, wdro_table *table) {
+int load_samples(const Options *options, const wdro_model *model, wdro_table *table) {
     wdro_messages messages = console_messages();
     wdro_csv_options csv = options->csv;
     csv.ignore_support = !has_ball(options); /* a test set may stray; a ball's centre may not */
     wdro_source source;
     wdro_error error = load_source(options->files[1], &source, &messages);
     if (error == WDRO_OK) {
-        error = wdro_read_samples(&source, model, &csv, table, &messages);
+        const Host *host = current_host();
+        error = host ? host->read_samples(host->context, &source, model, &csv, table, &messages)
+                     : wdro_read_samples(&source, model, &csv, table, &messages);
         wdro_source_free(&source);
     }
     return report_error(error, &messages);
@@ -115,7 +118,9 @@ int load_decision(const Options *options, const wdro_model *model, double *decis
     wdro_source source;
     wdro_error error = load_source(options->decision, &source, &messages);
     if (error == WDRO_OK) {
-        error = wdro_read_decision(&source, model, &options->csv, decision, &messages);
+        bool plain = current_host() && strcmp(options->decision, HOST_DECISION) == 0;
+        error =
+            wdro_read_decision(&source, model, plain ? NULL : &options->csv, decision, &messages);
         wdro_source_free(&source);
     }
     return report_error(error, &messages);

@@ -7,6 +7,8 @@
 
 /* MODEL */
 int load_model(const Options *options, wdro_model *model);
+/* SAMPLES */
+int load_samples(const Options *options, const wdro_model *model, wdro_table *table);
 /* MODEL SAMPLES, or with --smps, CORE TIME STOCH */
 int load_model_and_samples(const Options *options, wdro_model *model, wdro_table *table);
 /* The file of --decision. */

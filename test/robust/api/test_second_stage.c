@@ -106,7 +106,7 @@ static Toy simple_recourse_toy(Random *random) {
 START_TEST(simple_recourse_is_optimal) {
     for (int seed = 0; seed < seed_count(200); seed++) {
         Toy toy = simple_recourse_toy(&(Random){(uint64_t)seed});
-        ck_assert_int_eq(check_second_stages(&toy, NULL), toy.samples);
+        ck_assert_int_eq(check_second_stages(&toy, (double[TOY_VARIABLES]){0}), toy.samples);
     }
 }
 END_TEST
