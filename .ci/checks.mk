@@ -3,7 +3,7 @@
 export WERROR = 1
 export OPENBLAS_NUM_THREADS = 1
 
-CHECKS = suite sanitizers portable threads programs cases packaging layers format scripts python tidy
+CHECKS = suite sanitizers portable threads programs cases packaging layers format scripts python python-package tidy
 C_FILES := $(shell find include src test bench -name '*.[ch]' | sort)
 TIDY = $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 
@@ -55,6 +55,12 @@ python:
 	cd bench/peers && ../../build/lint/bin/ruff format --no-cache --check .
 	cd bench/peers && ../../build/lint/bin/ruff check --no-cache .
 	cd bench/peers && ../../build/lint/bin/mypy --cache-dir ../../build/lint/cache .
+	build/lint/bin/ruff format --no-cache --check src/python test/python
+	build/lint/bin/ruff check --no-cache src/python test/python
+	build/lint/bin/mypy --cache-dir build/lint/package-cache
+
+python-package: suite
+	$(MAKE) test-python
 
 # With its default of 225,000 states a function, the analyzer alone would take eight minutes.
 TIDY_FLAGS = -std=c11 -Iinclude -Isrc -Itest -Ibench -DWDRO_USE_LAPACK \
