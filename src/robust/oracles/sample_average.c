@@ -64,7 +64,6 @@ static int first_of_cluster(const SampleAverage *average, int cluster) {
     return wdro_cluster_start(cluster, average->clusters, samples);
 }
 
-/* The general LP's components, and then the simple rows, take the blocks in turn. */
 static void add_simple_rows(const SampleAverage *average, int cluster, double *moment) {
     const Recourse *recourse = average->function->recourse;
     const SampleSet *samples = &average->function->instance->samples;
@@ -78,19 +77,16 @@ static void add_simple_rows(const SampleAverage *average, int cluster, double *m
             wdro_copy(samples->parameters + 1, samples->mean, moment);
             wdro_scale(samples->parameters + 1, row->low / average->clusters, moment);
         }
-        int block = (s + recourse->component_count) % average->blocks;
+        int block = wdro_simple_block(recourse, s, average->blocks);
         double *cut = theta_cut(average, cluster, block);
         wdro_add_rhs(recourse->model, row->row, 1, moment, cut);
         cut[wdro_constant_index(recourse->model)] += row->offset * moment[samples->parameters];
     }
 }
 
-/* The cut that a row of the general LP goes to; its columns count on from its rows. */
 static double *general_cut(const SampleAverage *average, int cluster, int member) {
-    const Recourse *recourse = average->function->recourse;
     return theta_cut(average, cluster,
-                     recourse->component_count > 1 ? recourse->components[member] % average->blocks
-                                                   : 0);
+                     wdro_general_block(average->function->recourse, member, average->blocks));
 }
 
 /* The offset is the optimal value less p'g, component by component. */

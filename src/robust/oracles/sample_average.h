@@ -34,6 +34,16 @@ static inline int wdro_cluster_start(int cluster, int clusters, int samples) {
     return (int)((int64_t)cluster * samples / clusters);
 }
 
+/* The general LP's components, and then the simple rows, take the blocks in turn. A member is one
+ * of that LP's rows; its columns count on from them. */
+static inline int wdro_general_block(const Recourse *recourse, int member, int blocks) {
+    return recourse->component_count > 1 ? recourse->components[member] % blocks : 0;
+}
+
+static inline int wdro_simple_block(const Recourse *recourse, int s, int blocks) {
+    return (s + recourse->component_count) % blocks;
+}
+
 void wdro_sample_average_carve(SampleAverage *average, Arena *arena, FeasibilityCuts *feasibility,
                                int max_thetas);
 

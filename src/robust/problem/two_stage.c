@@ -179,18 +179,8 @@ void wdro_dual_rhs(const TwoStageLp *model, const double *dual, const double *sa
     }
 }
 
-/* A multiplier times the bound that it presses on. On an absent bound it can only be rounding, and
- * rounding must not be multiplied by a far one either. */
-static double bound_worth(double multiplier, double lower, double upper) {
-    double bound = multiplier > 0 ? lower : upper;
-    return isfinite(bound) && fabs(multiplier) >
-                                  (fabs(bound) > FAR_BOUND ? FEASIBILITY_TOLERANCE : ZERO_TOLERANCE)
-               ? multiplier * bound
-               : 0;
-}
-
-static const double *reduce_costs(const TwoStageLp *model, const double *dual,
-                                  double *reduced_costs) {
+const double *wdro_reduce_costs(const TwoStageLp *model, const double *dual,
+                                double *reduced_costs) {
     for (int j = 0; j < model->second; j++) {
         reduced_costs[j] = dual[model->rows] * model->cost[model->first + j];
     }
@@ -202,14 +192,14 @@ static const double *reduce_costs(const TwoStageLp *model, const double *dual,
 }
 
 double wdro_dual_offset(const TwoStageLp *model, const double *dual, double *scratch) {
-    const double *reduced_costs = reduce_costs(model, dual, scratch);
+    const double *reduced_costs = wdro_reduce_costs(model, dual, scratch);
     double offset = 0;
     for (int r = 0; r < model->rows; r++) {
-        offset += bound_worth(dual[r], model->row_lower[r], model->row_upper[r]);
+        offset += wdro_bound_worth(dual[r], model->row_lower[r], model->row_upper[r]);
     }
     for (int j = 0; j < model->second; j++) {
-        offset += bound_worth(reduced_costs[j], model->lower[model->first + j],
-                              model->upper[model->first + j]);
+        offset += wdro_bound_worth(reduced_costs[j], model->lower[model->first + j],
+                                   model->upper[model->first + j]);
     }
     return offset;
 }
@@ -219,7 +209,7 @@ static double unsupported_part(double multiplier, double lower, double upper) {
 }
 
 double wdro_dual_defect(const TwoStageLp *model, const double *dual, double *scratch) {
-    const double *reduced_costs = reduce_costs(model, dual, scratch);
+    const double *reduced_costs = wdro_reduce_costs(model, dual, scratch);
     double defect = 0;
     for (int r = 0; r < model->rows; r++) {
         defect =

@@ -92,6 +92,19 @@ void wdro_add_rhs(const TwoStageLp *model, int row, double factor, const double 
 /* cut = the function x -> dual'g(x, sample) */
 void wdro_dual_rhs(const TwoStageLp *model, const double *dual, const double *sample, double *cut);
 
+/* A multiplier times the bound that it presses on. On an absent bound it can only be rounding, and
+ * rounding must not be multiplied by a far one either. */
+static inline double wdro_bound_worth(double multiplier, double lower, double upper) {
+    double bound = multiplier > 0 ? lower : upper;
+    return isfinite(bound) && fabs(multiplier) >
+                                  (fabs(bound) > FAR_BOUND ? FEASIBILITY_TOLERANCE : ZERO_TOLERANCE)
+               ? multiplier * bound
+               : 0;
+}
+
+/* Sets and returns reduced_costs[second] = z - W'p, with z = 0 for a ray. */
+const double *wdro_reduce_costs(const TwoStageLp *model, const double *dual, double *reduced_costs);
+
 /* The rest of the recourse LP's dual objective: Q(x, xi) + g_m >= offset + dual'g(x, xi), and for a
  * ray, feasibility needs 0 >= the same. z must be certain unless the dual is a ray.
  * `scratch` has room for `second` numbers. */
