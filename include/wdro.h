@@ -31,7 +31,8 @@ typedef struct {
 
 /* Variables 0 .. first-1 are x, and the next `second` are y. Row r requires
  * row_lower[r] <= the sum of its terms <= row_upper[r]. It belongs to the first stage if it holds
- * no y and no parameter. The arrays are the caller's, and must outlive the solver unchanged. */
+ * no y and no parameter. The arrays are the caller's, and must outlive the solver, and change only
+ * for wdro_update. */
 typedef struct {
     int first, second, parameters, rows, term_count;
     const wdro_term *terms;                      /* [term_count] */
@@ -177,6 +178,15 @@ WDRO_API wdro_error wdro_setup(const wdro_problem *problem, int max_samples,
 WDRO_API wdro_error wdro_set_samples(wdro_solver *solver, const wdro_samples *samples,
                                      wdro_fault *fault);
 
+/* Gives the solver other numbers: the terms' values, any bounds, and the samples. `problem` may be
+ * the solver's own, with its arrays changed in place; they must then outlive the solver, as at
+ * set-up. The next solve keeps the units and whatever else still holds, and starts near the last
+ * optimum. The dimensions must stay, a term that was 0 at set-up must not become nonzero, and a
+ * bound that was infinite must not become finite. After an error the solver has no samples, and
+ * needs an update that succeeds. */
+WDRO_API wdro_error wdro_update(wdro_solver *solver, const wdro_problem *problem,
+                                const wdro_samples *samples, wdro_fault *fault);
+
 /* The next solve starts from what the last one learnt. */
 WDRO_API wdro_error wdro_set_radius(wdro_solver *solver, double radius, wdro_fault *fault);
 
@@ -273,6 +283,16 @@ WDRO_API wdro_tune_settings wdro_default_tune_settings(void);
 WDRO_API wdro_error wdro_tune(wdro_solver *solver, const wdro_samples *samples,
                               const wdro_tune_settings *settings, wdro_tuning *tuning,
                               wdro_fault *fault);
+
+/* ---- Sizing firmware ---- */
+
+/* The vertices and rays of the second stage's dual polyhedron, if they are few enough that a table
+ * of them pays, and fit the solver's; otherwise 0. The solver must have samples. */
+WDRO_API int wdro_count_vertices(wdro_solver *solver);
+
+/* The compiler's flags for the smallest build that solves this solver's problem with its settings:
+ * one for each index from 0, and then NULL. */
+WDRO_API const char *wdro_build_flag(const wdro_solver *solver, int index);
 
 /* ---- Calls that allocate ---- */
 

@@ -9,6 +9,9 @@ static void audit_last_solve(wdro_solver *solver, const Request *request) {
 
 wdro_error wdro_find_optimum(wdro_solver *solver, Request request, wdro_fault *fault) {
     request.warm = solver->resumable && request.radius > 0;
+    request.nearby = solver->updated;
+    request.warm |= request.nearby && !solver->formulation.decomposition;
+    solver->updated = false;
     wdro_error error =
         WDRO_WITH_INTEGERS && solver->search
             ? wdro_solve_integer(solver->search, &request, &solver->solution, fault)
@@ -107,6 +110,7 @@ static wdro_result report_result(wdro_solver *solver) {
             solver->decision[j] = solution->point[j] * model->scaling.variable[j] + 0.0;
         }
         result.decision = solver->decision;
+        solver->has_decision = true;
         result.first_stage_cost =
             wdro_first_stage_cost(model, solution->point) * model->scaling.cost + 0.0;
         if (wdro_reports_value_at_risk(&instance->settings)) {
@@ -129,11 +133,25 @@ static wdro_error begin_call(wdro_solver *solver, const wdro_result *result, wdr
     return WDRO_OK;
 }
 
+/* A controller must act by its deadline, and what it did last is better than nothing. */
+static void fall_back_on_last_decision(wdro_solver *solver) {
+    Solution *solution = &solver->solution;
+    wdro_diagnosis broken;
+    if (solution->status == WDRO_LIMIT && !solution->decided && solver->has_decision &&
+        !wdro_take_decision(solver, solver->decision, &broken, NULL) && !broken.cause) {
+        wdro_copy(wdro_point_size(&solver->instance.model), solver->point, solution->point);
+        solution->decided = true;
+        solution->upper = WDRO_INFINITY;
+        solution->objective = NAN;
+    }
+}
+
 wdro_error wdro_solve(wdro_solver *solver, wdro_result *result, wdro_fault *fault) {
     wdro_error error = begin_call(solver, result, fault);
     error =
         error ? error : wdro_find_optimum(solver, wdro_default_request(&solver->instance), fault);
     if (!error) {
+        fall_back_on_last_decision(solver);
         *result = report_result(solver);
     }
     return error;
@@ -144,7 +162,7 @@ static void solve_at_decision(wdro_solver *solver) {
     request.lower = request.upper = solver->point;
     request.fixed = true;
     request.goal = GOAL_FINITE_OPTIMUM;
-    solver->resumable = solver->solved = false;
+    solver->resumable = solver->solved = solver->updated = false;
     wdro_formulation_solve(&solver->formulation, &request, &solver->solution, NULL);
     audit_last_solve(solver, &request);
 }

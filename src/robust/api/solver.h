@@ -23,6 +23,7 @@ struct wdro_solver {
     bool solved;    /* and that radius is the current one */
     bool upheld;    /* the audit found no fault with the formulation's last answer */
     bool updated;   /* it holds the optimum from before wdro_update */
+    bool has_decision; /* `decision` holds that of an earlier call */
     /* A result's arrays, in the problem's units and order. */
     double *decision, *direction;
     bool *involved;

@@ -244,7 +244,9 @@ static void bound_center(Benders *run) {
     }
     OracleRequest request = {
         .effort = EFFORT_GLOBAL, .final = true, .stop = &instance->stop, .abandon = &grace};
-    update_incumbent(run, separate(run, request));
+    if (WDRO_FULL_BUILD || !wdro_should_stop(&instance->stop)) { /* firmware keeps its deadline */
+        update_incumbent(run, separate(run, request));
+    }
     if (isinf(run->solution->upper) && pool->trial.feasible && pool->center.feasible) {
         set_incumbent(run, &pool->center, WDRO_INFINITY);
     }
