@@ -1,6 +1,8 @@
 /* Runs the interior-point method on the program for uncertain costs, and reads its solution. */
 #include "robust/conic/conic.h"
 
+#include "robust/conic/polish.h"
+
 /* In the model's units: how far an interior point's x may be moved to make it feasible. */
 #define CONIC_REPAIR_DISTANCE 1e-5
 /* The method's tolerance covers feasibility too, which must not be loosened along with the gap. */
@@ -61,14 +63,10 @@ static void take_ipm_bounds(void *context, const wdro_progress *progress) {
     wdro_report_progress(conic->instance, conic->request, conic->solution);
 }
 
-static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixed, bool warm) {
+static BlockAngularProgram build_cost_program(ConicReformulation *conic, const double *fixed) {
     static const double whole = 1;
     const Instance *instance = conic->instance;
     const Request *request = conic->request;
-    double tolerance = instance->settings.tolerance;
-    if (wdro_may_exit_early(request)) {
-        tolerance = wdro_min(tolerance, request->early->tolerance);
-    }
     wdro_builder_clear(&conic->builder, fixed);
     conic->builder.lower = request->lower;
     conic->builder.upper = request->upper;
@@ -76,13 +74,57 @@ static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixe
     BlockAngularProgram program = build_sample_blocks(conic);
     program.blocks = wdro_cost_blocks(instance);
     program.weights = instance->ambiguity.static_policy ? &whole : instance->samples.weights;
-    IpmOptions options = {.tolerance = wdro_min(tolerance, CONIC_LOOSEST_TOLERANCE),
+    return program;
+}
+
+static double conic_tolerance(const ConicReformulation *conic) {
+    double tolerance = wdro_min(conic->instance->settings.tolerance, CONIC_LOOSEST_TOLERANCE);
+    return wdro_may_exit_early(conic->request)
+               ? wdro_min(tolerance, conic->request->early->tolerance)
+               : tolerance;
+}
+
+/* After the builder has been given penalties near the bounds. The first run's lower bound stays,
+ * and its answer is found again if they were misplaced. These short runs are not reported or
+ * stopped. */
+static IpmOutcome run_penalized(ConicReformulation *conic, BlockAngularProgram program,
+                                const Polish *polish, IpmOutcome first) {
+    IpmOptions options = {.tolerance = conic_tolerance(conic) / 8, .warm = true};
+    program.link.constant = conic->builder.constant;
+    IpmOutcome outcome = wdro_ipm_solve(conic->ipm, &program, &options);
+    if (outcome.status == WDRO_OPTIMAL && outcome.upper_bound - first.lower_bound <= polish->gap) {
+        outcome.lower_bound = wdro_min(first.lower_bound, outcome.objective);
+    } else {
+        program = build_cost_program(conic, NULL);
+        outcome = wdro_ipm_solve(conic->ipm, &program,
+                                 &(IpmOptions){.tolerance = conic_tolerance(conic)});
+    }
+    outcome.iterations = first.iterations;
+    return outcome;
+}
+
+/* Sets polish->gap if the decision is to be polished. */
+static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixed, Polish *polish) {
+    const Instance *instance = conic->instance;
+    const Request *request = conic->request;
+    BlockAngularProgram program = build_cost_program(conic, fixed);
+    IpmOptions options = {.tolerance = conic_tolerance(conic),
                           .max_iterations = instance->settings.max_iterations,
-                          .warm = warm,
+                          .warm = request->warm,
                           .stop = &instance->stop,
                           .report = take_ipm_bounds,
                           .context = conic};
-    return wdro_ipm_solve(conic->ipm, &program, &options);
+    IpmOutcome outcome = wdro_ipm_solve(conic->ipm, &program, &options);
+    if (!WDRO_FULL_BUILD || outcome.status != WDRO_OPTIMAL || fixed || request->silent ||
+        wdro_may_exit_early(request)) {
+        return outcome;
+    }
+    polish->gap = wdro_max(wdro_allowed_gap(instance, outcome.objective),
+                           outcome.upper_bound - outcome.lower_bound);
+    wdro_ipm_link_solution(conic->ipm, conic->columns, NULL);
+    return wdro_penalize_near_bounds(polish, conic->columns, &outcome, &conic->builder)
+               ? run_penalized(conic, program, polish, outcome)
+               : outcome;
 }
 
 /* The certificate's x, and the mean of its y's, which keeps the rows as each of them does. */
@@ -195,7 +237,9 @@ void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,
     bool fixed = request->fixed;
     conic->request = request;
     conic->solution = solution;
-    IpmOutcome outcome = run_cost_program(conic, fixed ? solution->point : NULL, request->warm);
+    Polish polish = {conic->instance, mean_value, 0};
+    IpmOutcome outcome = run_cost_program(conic, fixed ? solution->point : NULL, &polish);
+    wdro_progress reported = {.lower_bound = solution->lower, .upper_bound = solution->upper};
     solution->status = outcome.status;
     solution->iterations = outcome.iterations;
     solution->lower = outcome.lower_bound;
@@ -210,6 +254,14 @@ void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,
     }
     solution->objective = solution->status == WDRO_OPTIMAL ? outcome.objective : NAN;
     read_decision(conic, mean_value, fixed, solution);
+    if (WDRO_FULL_BUILD && polish.gap > 0 && solution->status == WDRO_OPTIMAL) {
+        wdro_copy(conic->instance->model.first, solution->point, conic->columns);
+        wdro_snap_to_bounds(&polish, conic->columns, solution);
+        if (solution->upper != reported.upper_bound || solution->lower != reported.lower_bound) {
+            solution->iterations++; /* the polish counts as one */
+            wdro_report_progress(conic->instance, request, solution);
+        }
+    }
 }
 
 static int count_sides(const double *lower, const double *upper, int count) {

@@ -176,10 +176,14 @@ const double *wdro_mean_value_repair(MeanValueProblem *mean_value, const Instanc
                                      double distance, double *point) {
     const TwoStageLp *model = &instance->model;
     double slack = 0;
+    bool pinned = true; /* each slack is first tried without moving what is on a bound */
     while (slack <= distance) {
         for (int j = 0; j < model->first; j++) {
-            double lower = wdro_clamp(point[j] - slack, mean_value->lower[j], mean_value->upper[j]);
-            double upper = wdro_clamp(point[j] + slack, mean_value->lower[j], mean_value->upper[j]);
+            bool stays =
+                pinned && (point[j] == mean_value->lower[j] || point[j] == mean_value->upper[j]);
+            double move = stays ? 0 : slack;
+            double lower = wdro_clamp(point[j] - move, mean_value->lower[j], mean_value->upper[j]);
+            double upper = wdro_clamp(point[j] + move, mean_value->lower[j], mean_value->upper[j]);
             wdro_simplex_set_bounds(mean_value->lp, j, lower, upper);
         }
         wdro_status status = wdro_simplex_solve(mean_value->lp, NULL);
@@ -190,7 +194,8 @@ const double *wdro_mean_value_repair(MeanValueProblem *mean_value, const Instanc
             }
             return optimum;
         }
-        slack = wdro_max(4 * slack, MASTER_TOLERANCE);
+        pinned = slack == 0 || !pinned;
+        slack = pinned ? wdro_max(4 * slack, MASTER_TOLERANCE) : slack;
     }
     return NULL;
 }
