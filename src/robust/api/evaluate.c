@@ -1,6 +1,8 @@
 /* The cost of a given decision on given samples, and its statistics. */
 #include "robust/api/solver.h"
 #include "robust/audit/decision.h"
+#include "robust/audit/sample_cost.h"
+#include "robust/audit/spread.h"
 
 wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
                               wdro_diagnosis *diagnosis, wdro_fault *fault) {
@@ -37,12 +39,23 @@ wdro_error wdro_take_decision(wdro_solver *solver, const double *decision,
     return WDRO_OK;
 }
 
+static Audit audit_of_evaluation(wdro_solver *solver) {
+    return (Audit){&solver->instance, wdro_spare_room, solver, solver->scratch,
+                   solver->formulation.recourse.workers->sample};
+}
+
 void wdro_begin_evaluation(wdro_solver *solver, const double *point) {
     Formulation *formulation = &solver->formulation;
     if (formulation->recourse.workers->lp == formulation->mean_value.lp) {
         wdro_recourse_load(&formulation->recourse);
     }
     wdro_recourse_set_decision(&formulation->recourse, point);
+    if (WDRO_WITH_EXTENDED) {
+        Audit audit = audit_of_evaluation(solver);
+        wdro_parameter_sizes(&solver->instance, 0, audit.small, audit.large);
+        Spread spread = wdro_measure_spread(&solver->instance, audit.small, audit.large, point);
+        formulation->recourse.wide = wdro_is_wide(&spread);
+    }
 }
 
 wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, int i,
@@ -53,13 +66,10 @@ wdro_status wdro_sample_cost(wdro_solver *solver, const wdro_samples *samples, i
         worker->sample[k] = samples->values[wdro_at(i, model->parameters) + (size_t)k];
     }
     worker->sample[model->parameters] = 1;
-    wdro_status status = wdro_solve_leniently(&solver->formulation.recourse, worker, NULL);
-    double value = status == WDRO_OPTIMAL
-                       ? wdro_first_stage_cost(model, solver->point) + worker->value
-                   : status == WDRO_INFEASIBLE ? WDRO_INFINITY
-                   : status == WDRO_UNBOUNDED  ? -WDRO_INFINITY
-                                               : NAN;
-    *cost = value * model->scaling.cost;
+    Audit audit = audit_of_evaluation(solver);
+    wdro_status status =
+        wdro_audited_sample_cost(&audit, &solver->formulation.recourse, solver->point, cost);
+    *cost *= model->scaling.cost;
     return status;
 }
 

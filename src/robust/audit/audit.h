@@ -16,6 +16,13 @@ typedef struct {
     double *small, *large; /* [parameters] scratch */
 } Audit;
 
+/* The widest gap at this objective, in the model's units: the tolerance times the objective, or
+ * times 1 of the user's units if that is more. */
+static inline double wdro_reported_tolerance(const Instance *instance, double objective) {
+    return wdro_max(instance->settings.tolerance, LP_ROUNDING) *
+           wdro_max(fabs(objective), 1 / fabs(instance->model.scaling.cost));
+}
+
 /* Cleans the decision, and corrects or withdraws what does not hold. Returns whether the
  * formulation's own answer stands, so that its state can be used. */
 bool wdro_audit_solution(const Audit *audit, const Request *request, Solution *solution);

@@ -35,6 +35,11 @@ bool wdro_clean_decision(const Instance *instance, double *point) {
         double nearest =
             x - model->lower[j] < model->upper[j] - x ? model->lower[j] : model->upper[j];
         point[j] = fabs(x - nearest) <= LP_ROUNDING * wdro_max(fabs(x), 1) ? nearest : x;
+        double whole = round(x * model->scaling.variable[j]);
+        if (point[j] != nearest && fabs(whole) < 1e6 &&
+            fabs(x * model->scaling.variable[j] - whole) <= SUM_ROUNDING * fabs(whole)) {
+            point[j] = whole / model->scaling.variable[j];
+        }
     }
     return !wdro_find_broken_rows(instance, point, DECISION_CUT_TOLERANCE, NULL);
 }

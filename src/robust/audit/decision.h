@@ -16,7 +16,8 @@ static inline bool wdro_misses_interval(double value, Interval interval, double 
 bool wdro_find_broken_rows(const Instance *instance, const double *point, double tolerance,
                            bool *broken);
 
-/* Puts each x that only rounding keeps from a bound onto it. False if the decision breaks a row. */
+/* Puts each x that only rounding keeps from a bound or a whole number onto it. False if the
+ * decision breaks a row. */
 bool wdro_clean_decision(const Instance *instance, double *point);
 
 #endif

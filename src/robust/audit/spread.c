@@ -32,41 +32,45 @@ static double large_parameter(const Instance *instance, double radius, int k) {
     bool standardized = instance->settings.standardize || instance->ambiguity.root;
     Interval range = {0, fabs(samples->mean[k]) + samples->deviation[k] +
                              radius * (standardized ? samples->deviation[k] : 1)};
-    widen_spread(&range, radius > 0 ? support.lower : 0);
-    widen_spread(&range, radius > 0 ? support.upper : 0);
+    /* Only with uncertain rows can a tiny mass do harm far away. */
+    if (radius > 0 && isfinite(instance->settings.order) &&
+        instance->dimensions.uncertain_row_term != WDRO_NONE) {
+        widen_spread(&range, support.lower);
+        widen_spread(&range, support.upper);
+    }
     return range.upper;
 }
 
 void wdro_parameter_sizes(const Instance *instance, double radius, double *small, double *large) {
     for (int k = 0; k < instance->problem.parameters; k++) {
+        bool sampled = instance->samples.count > 0; /* if not, the units have left a mean */
         small[k] = small_parameter(&instance->samples, k);
-        large[k] = large_parameter(instance, radius, k);
+        large[k] = sampled ? large_parameter(instance, radius, k) : fabs(instance->samples.mean[k]);
     }
 }
-
-/* The magnitudes as the user wrote them, and in the model's units. */
-typedef struct {
-    Interval written, scaled;
-} Spread;
 
 static void count_in_spread(Spread *spread, double scaled, double unit) {
     widen_spread(&spread->scaled, scaled);
     widen_spread(&spread->written, scaled * unit);
 }
 
-bool wdro_has_wide_spread(const Instance *instance, const double *small, const double *large,
-                          const double *point) {
+Spread wdro_measure_spread(const Instance *instance, const double *small, const double *large,
+                           const double *point) {
     const wdro_problem *problem = &instance->problem;
     const TwoStageLp *model = &instance->model;
     const Scaling *scaling = &model->scaling;
-    Spread spread = {{WDRO_INFINITY, 0}, {1, 1}};
+    Spread spread = {{WDRO_INFINITY, 0}, {1, 1}, 0};
     for (int t = 0; t < problem->term_count; t++) {
         const wdro_term *term = &problem->terms[t];
         int k = term->parameter;
         double unit = (term->row == WDRO_OBJECTIVE ? scaling->cost : scaling->row[term->row]) /
                       (term->variable == WDRO_NONE ? 1 : scaling->variable[term->variable]);
         count_in_spread(&spread, term->value / unit * (k == WDRO_NONE ? 1 : small[k]), unit);
-        count_in_spread(&spread, term->value / unit * (k == WDRO_NONE ? 0 : large[k]), unit);
+        if (k != WDRO_NONE) {
+            double largest = fabs(term->value / unit) * large[k];
+            count_in_spread(&spread, largest, unit);
+            spread.largest_uncertain_term = wdro_max(spread.largest_uncertain_term, largest);
+        }
     }
     for (int r = 0; r < problem->rows; r++) {
         count_in_spread(&spread, model->row_lower[model->position[r]], scaling->row[r]);
@@ -77,6 +81,5 @@ bool wdro_has_wide_spread(const Instance *instance, const double *small, const d
         count_in_spread(&spread, model->upper[j], scaling->variable[j]);
     }
     widen_spread(&spread.scaled, point ? wdro_max(wdro_max_abs(problem->first, point), 1) : 1);
-    return spread.written.upper > WIDE_SPREAD * spread.written.lower ||
-           spread.scaled.upper > WIDE_SPREAD * spread.scaled.lower;
+    return spread;
 }

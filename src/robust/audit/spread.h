@@ -12,10 +12,19 @@
  * the samples, this far from them, and at the support's bounds. */
 void wdro_parameter_sizes(const Instance *instance, double radius, double *small, double *large);
 
-/* Whether the coefficients, costs and bounds are more than WIDE_SPREAD apart, with or without
- * scaling, which can hide one large number by sharing it out. A decision, if not NULL, counts too.
- */
-bool wdro_has_wide_spread(const Instance *instance, const double *small, const double *large,
-                          const double *point);
+/* The least and the largest magnitude of the coefficients, costs and bounds, leaving out zeros. */
+typedef struct {
+    Interval written, scaled;      /* scaling can hide one large number by sharing it out */
+    double largest_uncertain_term; /* scaled */
+} Spread;
+
+/* A decision, if not NULL, counts too. */
+Spread wdro_measure_spread(const Instance *instance, const double *small, const double *large,
+                           const double *point);
+
+static inline bool wdro_is_wide(const Spread *spread) {
+    return spread->written.upper > WIDE_SPREAD * spread->written.lower ||
+           spread->scaled.upper > WIDE_SPREAD * spread->scaled.lower;
+}
 
 #endif

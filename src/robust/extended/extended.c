@@ -80,8 +80,9 @@ static void load_wide_master(Extended *run) {
     for (int i = 0; run->fixed && i < 2 * instance->problem.first; i++) {
         double x = run->fixed[i / 2] * instance->model.scaling.variable[i / 2];
         int side = i % 2 ? -1 : 1;
-        Wide bound =
-            wdro_wide_add(wdro_wide_datum(forms, x), wdro_wide(-side * run->leeway * fabs(x)));
+        /* Unless it is plainly exact, x stands for the numbers that round to it. */
+        double leeway = wdro_max(run->leeway, 1024 * x == floor(1024 * x) ? 0 : 0x1p-50);
+        Wide bound = wdro_wide_add(wdro_wide_datum(forms, x), wdro_wide(-side * leeway * fabs(x)));
         bound_wide_column(run, i / 2, side, bound, 2 * instance->problem.rows + i);
     }
     for (int i = forms->inequalities - 1; !run->fixed && i >= 0; i--) {
@@ -343,7 +344,7 @@ static wdro_status run_extended(Extended *run, const Instance *instance,
     wdro_status status = create_extended(run, request, lenient) ? search_in_wide(run) : WDRO_LIMIT;
     /* A decision may have been rounded, to a double or to fewer digits. */
     while (status == WDRO_INFEASIBLE && run->fixed && run->leeway < 0.1 * DECISION_TOLERANCE) {
-        run->leeway = wdro_max(1000 * run->leeway, 1e-15);
+        run->leeway = wdro_max(1000 * run->leeway, LP_ROUNDING);
         status = search_in_wide(run);
     }
     return status;
@@ -363,11 +364,12 @@ wdro_status wdro_solve_extended(const Instance *instance, const ExtendedRequest 
                                                : wdro_min(run.root_bound, run.upper);
     *bounds =
         (Interval){lower / unit, status == WDRO_UNBOUNDED ? -WDRO_INFINITY : run.upper / unit};
-    bool same_cost =
-        fabs(solution->upper - bounds->upper) <= wdro_allowed_gap(instance, bounds->upper);
-    bool stands = status == request->claim && (status != WDRO_OPTIMAL || (run.fixed && same_cost));
-    if (status != WDRO_LIMIT && !stands) {
-        report_wide_solution(&run, status, *bounds, solution);
+    if (solution && status != WDRO_LIMIT) {
+        bool same_cost =
+            fabs(solution->upper - bounds->upper) <= wdro_allowed_gap(instance, bounds->upper);
+        if (status != request->claim || (status == WDRO_OPTIMAL && !(run.fixed && same_cost))) {
+            report_wide_solution(&run, status, *bounds, solution);
+        }
     }
     return status;
 }

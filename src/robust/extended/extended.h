@@ -28,8 +28,9 @@ static inline double wdro_least_extended_work(const Instance *instance, bool fix
            instance->samples.count;
 }
 
-/* Optimal, infeasible or unbounded, and then it has replaced the solution. Otherwise it has run out
- * of room, work or time, and leaves the solution alone; `bounds` hold in either case. */
+/* Optimal, infeasible or unbounded, and then it has replaced the solution, if not NULL. Otherwise
+ * it has run out of room, work or time, and leaves the solution alone; `bounds` hold in either
+ * case. */
 wdro_status wdro_solve_extended(const Instance *instance, const ExtendedRequest *request,
                                 Solution *solution, Interval *bounds);
 

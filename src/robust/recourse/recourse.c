@@ -244,7 +244,10 @@ wdro_status wdro_solve_general(const Recourse *recourse, RecourseWorker *worker,
     double rounding = SUM_ROUNDING * wdro_max_abs(rows, worker->rhs);
     wdro_simplex_set_tolerances(worker->lp, wdro_max(recourse->tolerance, rounding),
                                 wdro_max(recourse->tolerance, FEASIBILITY_TOLERANCE));
-    wdro_status status = wdro_simplex_solve(worker->lp, stop);
+    LpResiduals residuals;
+    wdro_status status = WDRO_FULL_BUILD && recourse->audited
+                             ? wdro_simplex_solve_audited(worker->lp, LP_ROUNDING, stop, &residuals)
+                             : wdro_simplex_solve(worker->lp, stop);
     const SimplexSolution *solution = wdro_simplex_solution(worker->lp);
     if (status == WDRO_OPTIMAL) {
         worker->value = solution->objective;

@@ -37,6 +37,8 @@ typedef struct {
                     then  each column */
     double *map;      /* wdro_rhs_map at the current decision */
     double tolerance; /* how far a second-stage row may be violated */
+    bool wide;        /* the data and the decision are widely spread (audit/spread.h) */
+    bool audited;     /* the simplex method audits each answer, and allows no violation */
     int worker_count;
     RecourseWorker *workers;
     /* The storage behind `general`, and scratch. */

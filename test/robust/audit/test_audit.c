@@ -1,4 +1,5 @@
 /* Models that double precision alone gets wrong, each with the value that algebra gives. */
+#include "robust/extended/extended.h"
 #include "support/models.h"
 #include "support/test.h"
 #include "wdro_io.h"
@@ -71,15 +72,19 @@ typedef struct {
     wdro_solver *solver;
 } Loaded;
 
-static void load(Loaded *loaded, const char *model, const char *samples,
-                 const wdro_settings *settings) {
-    wdro_source source = {"model", model, strlen(model)};
-    ck_assert(!wdro_read_model(&source, &loaded->model, NULL));
-    source = (wdro_source){"samples", samples, strlen(samples)};
-    ck_assert(!wdro_read_samples(&source, &loaded->model, NULL, &loaded->table, NULL));
+static void load_sources(Loaded *loaded, const wdro_source *model, const wdro_source *samples,
+                         const wdro_settings *settings) {
+    ck_assert(!wdro_read_model(model, &loaded->model, NULL));
+    ck_assert(!wdro_read_samples(samples, &loaded->model, NULL, &loaded->table, NULL));
     const wdro_samples *own = &loaded->table.samples;
     ck_assert(!wdro_create(&loaded->model.problem, own->count, settings, &loaded->solver, NULL));
     ck_assert(!wdro_set_samples(loaded->solver, own, NULL));
+}
+
+static void load(Loaded *loaded, const char *model, const char *samples,
+                 const wdro_settings *settings) {
+    load_sources(loaded, &(wdro_source){"model", model, strlen(model)},
+                 &(wdro_source){"samples", samples, strlen(samples)}, settings);
 }
 
 static void unload(Loaded *loaded) {
@@ -153,8 +158,93 @@ START_TEST(an_objective_that_overflows_is_not_optimal) {
 }
 END_TEST
 
+/* At x = 4 the second row needs y >= 0.125 - 68 - 52 p, which is also the steepest piece. */
+START_TEST(a_given_decision_beside_a_huge_sample) {
+    wdro_settings settings = ball(0.01, 1, 1);
+    Loaded loaded;
+    load(&loaded,
+         "first x\nsecond y\nuncertain p\nminimize\n3.375 y\nsubject to\n2.5 y + 0.5 p >= 2\n"
+         "2.125 x + 1.625 p x + 0.125 y >= 0.015625",
+         "p,weight\n-2,2\n1e9,4", &settings);
+    double costs[2];
+    wdro_evaluation evaluation;
+    wdro_result result;
+    ck_assert(!wdro_evaluate(loaded.solver, (double[]){4}, &loaded.table.samples, costs,
+                             &evaluation, NULL));
+    assert_close(costs[0], 3.375 * 36.125, 1e-9);
+    assert_close(costs[1], 0, 1e-9);
+    ck_assert(!wdro_worst_case(loaded.solver, (double[]){4}, &result, NULL, NULL));
+    assert_optimum(&result, 3.375 * (36.125 / 3 + 0.01 * 52));
+    unload(&loaded);
+}
+END_TEST
+
+/* 0.1 + 0.2 exceeds 0.3 in binary, and three thirds fall short of 1. */
+START_TEST(numbers_mean_what_was_written) {
+    wdro_settings settings = ball(0, 2, 1);
+    Loaded loaded;
+    wdro_result result;
+    load(&loaded,
+         "first a b c\nuncertain p\nminimize\n1e9 a + b + (p - 2) c\nsubject to\na + b <= 0.3\n"
+         "bounds\na >= 0.1\nb >= 0.2",
+         "p\n0\n1\n5", &settings);
+    ck_assert(!wdro_solve(loaded.solver, &result, NULL));
+    assert_optimum(&result, 1e8 + 0.2);
+    unload(&loaded);
+}
+END_TEST
+
+/* Without room for extended precision, the answer is right or says that it is not. */
+START_TEST(an_open_gap_is_never_optimal) {
+    wdro_settings settings = ball(1, 2, 1);
+    static unsigned char buffer[1 << 16];
+    Loaded loaded;
+    size_t bytes = 0;
+    wdro_solver *bare = NULL;
+    wdro_result result;
+    load(&loaded, "first x\nuncertain p\nminimize\np x + 1\nbounds\nx <= 1e12", "p\n2\n3\n4",
+         &settings);
+    ck_assert(!wdro_workspace_size(&loaded.model.problem, 3, &settings, &bytes, NULL));
+    ck_assert_uint_le(bytes, sizeof buffer);
+    ck_assert(!wdro_setup(&loaded.model.problem, 3, &settings, buffer, bytes, &bare, NULL));
+    ck_assert(!wdro_set_samples(bare, &loaded.table.samples, NULL) &&
+              !wdro_solve(bare, &result, NULL));
+    ck_assert(result.lower_bound <= 1 && result.upper_bound >= 1);
+    ck_assert_int_eq(result.status, result.upper_bound - result.lower_bound <= 1e-7
+                                        ? WDRO_OPTIMAL
+                                        : WDRO_NUMERICAL_TROUBLE);
+    unload(&loaded);
+}
+END_TEST
+
+START_TEST(a_variable_at_its_bound_is_at_its_bound) {
+    wdro_settings settings = ball(0.001 * _i, 2, 1);
+    wdro_source model;
+    wdro_source samples;
+    Loaded loaded;
+    wdro_result result;
+    ck_assert(!wdro_source_load("data/portfolio.wdro", &model, NULL));
+    ck_assert(!wdro_source_load("data/portfolio.csv", &samples, NULL));
+    load_sources(&loaded, &model, &samples, &settings);
+    ck_assert(!wdro_solve(loaded.solver, &result, NULL));
+    ck_assert_int_eq(result.status, WDRO_OPTIMAL);
+    for (int j = 0; j < 4; j++) {
+        assert_close(result.decision[j], j == 1, 0);
+    }
+    unload(&loaded);
+    wdro_source_free(&model);
+    wdro_source_free(&samples);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, one_extreme_number, 0, COUNT(cases));
-    tcase_add_test(tests, a_chain_of_doubling_rows);
+    tcase_add_test(tests, an_open_gap_is_never_optimal);
     tcase_add_loop_test(tests, an_objective_that_overflows_is_not_optimal, 0, 3);
+    if (WDRO_WITH_EXTENDED) {
+        tcase_add_loop_test(tests, one_extreme_number, 0, COUNT(cases));
+        tcase_add_test(tests, a_chain_of_doubling_rows);
+        tcase_add_test(tests, a_given_decision_beside_a_huge_sample);
+        tcase_add_test(tests, numbers_mean_what_was_written);
+        tcase_add_loop_test(tests, a_variable_at_its_bound_is_at_its_bound, 0, 2);
+    }
 }

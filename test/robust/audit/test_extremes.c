@@ -1,4 +1,5 @@
 /* One extreme number must not change a status or a bound. The reference is exact arithmetic. */
+#include "base/vector.h"
 #include "robust/problem/dimensions.h"
 #include "support/extremes.h"
 #include "support/reference.h"
@@ -86,6 +87,36 @@ START_TEST(no_answer_is_wrong_and_nearly_all_are_conclusive) {
 }
 END_TEST
 
+/* Each sample's cost at a decision on the grid, where ties and cancellations are common. */
+START_TEST(each_samples_cost_is_exact) {
+    for (int seed = _i * BATCH; seed < _i * BATCH + BATCH / 2; seed++) {
+        Extreme drawn = draw_extreme(seed);
+        Toy held = drawn.toy;
+        wdro_samples samples = toy_samples(&drawn.toy);
+        wdro_settings nominal = wdro_default_settings();
+        wdro_solver *solver = toy_solver(&drawn.toy, &nominal);
+        double costs[TOY_SAMPLES];
+        wdro_evaluation evaluation;
+        for (int j = 0; j < held.first; j++) {
+            held.lower[j] = held.upper[j] =
+                wdro_clamp((seed + j) % 3, held.lower[j], held.upper[j]);
+        }
+        ck_assert(!wdro_evaluate(solver, held.lower, &samples, costs, &evaluation, NULL));
+        wdro_destroy(solver);
+        held.samples = 1;
+        for (int i = 0; i < samples.count && evaluation.diagnosis.cause != WDRO_CAUSE_FIRST_STAGE;
+             i++) {
+            wdro_copy(held.parameters, &samples.values[wdro_at(i, held.parameters)], held.values);
+            double exact = exact_minimum(&held, &nominal);
+            double cost = held.maximize ? -costs[i] : costs[i];
+            ck_assert_msg(!is_above(cost, exact) && !is_above(exact, cost),
+                          "seed %d, sample %d: %.10g, not %.10g", seed, i, cost, exact);
+        }
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, no_answer_is_wrong_and_nearly_all_are_conclusive, 0, seed_count(1));
+    tcase_add_loop_test(tests, each_samples_cost_is_exact, 0, seed_count(1));
 }
