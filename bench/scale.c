@@ -3,6 +3,7 @@
 #include "common/instance.h"
 #include "common/report.h"
 #include "common/solving.h"
+#include "gaps.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -248,11 +249,9 @@ static void write_support(Report *report) {
 }
 
 int main(int argc, char **argv) {
-    static const Section sections[] = {{"size", write_size},
-                                       {"threads", write_threads},
-                                       {"sweep", write_sweep},
-                                       {"proof", write_proof},
-                                       {"support", write_support}};
+    static const Section sections[] = {{"size", write_size},       {"threads", write_threads},
+                                       {"sweep", write_sweep},     {"proof", write_proof},
+                                       {"support", write_support}, {"gaps", write_gaps}};
     if (argc == 2 && strcmp(argv[1], "--machine") == 0) {
         puts(describe_machine().chars);
     } else if (argc >= 3) {

@@ -19,6 +19,12 @@ static double demand(Random *random, int parameter, double shared) {
     return fmax(0, fmin(mean + 15 * standard_normal(random, parameter, shared), 100));
 }
 
+/* Demands of one sample rise and fall together a little. */
+static double period_demand(Random *random, int parameter, double shared) {
+    double level = 40 + 10 * sin(parameter) + 4 * shared + 12 * wdro_random_normal(random);
+    return fmax(0, fmin(level, 100));
+}
+
 static double oil_deviation(Random *random, int parameter, double shared) {
     static const double variance[] = {9, 12, 0.21, 0.16};
     return sqrt(variance[parameter]) * standard_normal(random, parameter, shared);
@@ -56,6 +62,7 @@ static const Instance instances[] = {
     {"blending", "data/blending.wdro", 6, standard_normal},
     {"blending_box", "bench/models/blending_box.wdro", 10, clipped_normal},
     {"newsvendor20", "bench/models/newsvendor20.wdro", 20, demand},
+    {"lots", "bench/models/lots.wdro", 60, period_demand},
     {"mean_cvar", "bench/models/mean_cvar.wdro", 10, risky_return},
     {"long_only200", "bench/models/long_only200.wdro", 200, stock_return},
 };

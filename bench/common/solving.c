@@ -24,11 +24,15 @@ static void require_optimal(wdro_status status, const char *task) {
 }
 
 wdro_model load_model(const char *path) {
+    return load_model_with(path, NULL);
+}
+
+wdro_model load_model_with(const char *path, const wdro_model_options *options) {
     wdro_messages messages = {0};
     wdro_source source;
     wdro_model model;
     require_read(wdro_source_load(path, &source, &messages), &messages);
-    require_read(wdro_read_model_with(&source, NULL, &model, &messages), &messages);
+    require_read(wdro_read_model_with(&source, options, &model, &messages), &messages);
     wdro_source_free(&source);
     return model;
 }

@@ -5,6 +5,7 @@
 #include "wdro_io.h"
 
 wdro_model load_model(const char *path);
+wdro_model load_model_with(const char *path, const wdro_model_options *options);
 wdro_table load_samples(const char *path, const wdro_model *model, const wdro_csv_options *options);
 
 /* The default settings at this radius, with a clock. */

@@ -160,14 +160,18 @@ Oracle wdro_decomposition_oracle(Decomposition *decomposition) {
     return (Oracle){oracle_separate, oracle_bound_improved, decomposition, anytime};
 }
 
-/* Radius 0 comes first, unless the radius adds next to no work. */
+/* Radius 0 comes first. A Lipschitz penalty adds little to a round, so there that pays only if a
+ * limit may cut a hard search short. */
 static bool starts_from_sample_average(const Decomposition *decomposition, const Request *request) {
     const Ambiguity *ambiguity = &decomposition->instance->ambiguity;
+    const wdro_settings *settings = &decomposition->instance->settings;
+    bool limited = isfinite(settings->time_limit) || settings->max_iterations > 0;
     return WDRO_WITH_RULES && decomposition->is_new && request->goal == GOAL_OPTIMUM &&
            !request->warm && wdro_has_radius(ambiguity) &&
            !wdro_uses_payments(decomposition->instance) &&
-           (wdro_uses_moved_samples(ambiguity) || (!decomposition->separation.set.few_vertices &&
-                                                   request->norm_max == WDRO_NORM_MAX_AUTO));
+           (wdro_uses_moved_samples(ambiguity) ||
+            (limited && !decomposition->separation.set.few_vertices &&
+             request->norm_max == WDRO_NORM_MAX_AUTO));
 }
 
 /* The sample average is a lower bound at any radius, and so are its cuts. Its decision is the next

@@ -1,0 +1,77 @@
+"""RSOME's bound at Wasserstein order 1: y is affine in the parameters and the distance, by sample.
+
+The one argument is a file from bench/gaps.c. This prints the objective and the processor seconds,
+or nothing if it runs out of time or memory.
+"""
+
+import resource
+import sys
+import time
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import ecos
+import numpy as np
+from rsome import E, dro, eco_solver, lpg_solver, norm
+
+from program import Vector
+
+MAX_BYTES = 8 << 30
+
+
+def add_bounds(model: Any, expression: Any, lower: Vector, upper: Vector) -> None:
+    equal = lower == upper
+    for chosen, add in (
+        (equal, lambda k: expression[k] == lower[k]),
+        (np.isfinite(lower) & ~equal, lambda k: expression[k] >= lower[k]),
+        (np.isfinite(upper) & ~equal, lambda k: expression[k] <= upper[k]),
+    ):
+        if chosen.any():
+            model.st(add(np.flatnonzero(chosen)))
+
+
+def solve(lines: list[Vector]) -> float:
+    header, lower, upper, row_lower, row_upper, least, most, values, terms = lines
+    n, radius, exponent = int(header[0]), header[1], int(header[2])
+    samples = values.reshape(-1, len(least))
+    # Only right-hand sides are uncertain. Index -1 is the objective, and also the constant.
+    row, variable, parameter = terms.reshape(-1, 4)[:, :3].astype(int).T
+    matrix = np.zeros((len(row_lower) + 1, len(lower) + len(least) + 1))
+    np.add.at(matrix, (row, np.where(parameter < 0, variable, len(lower) + parameter)), terms[3::4])
+    on_x, on_y, on_xi, constant = np.split(matrix, [n, len(lower), -1], axis=1)
+
+    model = dro.Model(len(samples))
+    xi, distance = model.rvar(len(least)), model.rvar()
+    ball = model.ambiguity()
+    for i, sample in enumerate(samples):
+        ball[i].suppset(norm(xi - sample, exponent) <= distance, least <= xi, xi <= most)
+    ball.exptset(E(distance) <= radius)
+    ball.probset(model.p == 1 / len(samples))
+    x, y = model.dvar(n), model.dvar(len(lower) - n)
+    y.adapt(xi)
+    y.adapt(distance)
+    for i in range(len(samples)):
+        y.adapt(i)
+    model.minsup(on_x[-1] @ x + E(on_y[-1] @ y), ball)
+    add_bounds(model, x, lower[:n], upper[:n])
+    add_bounds(model, y, lower[n:], upper[n:])
+    rows = on_x[:-1] @ x + on_y[:-1] @ y + on_xi[:-1] @ xi + constant[:-1, 0]
+    add_bounds(model, rows, row_lower, row_upper)
+    with patch.object(ecos, "solve", partial(ecos.solve, verbose=False)):
+        model.solve(lpg_solver if exponent == 1 else eco_solver, display=False)
+    return float(model.get() + constant[-1, 0])
+
+
+def main() -> None:
+    lines = [np.array(line.split(), float) for line in Path(sys.argv[1]).read_text().splitlines()]
+    start = time.process_time()
+    seconds = int(start + lines[0][3]) + 1
+    resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+    resource.setrlimit(resource.RLIMIT_AS, (MAX_BYTES, MAX_BYTES))
+    print(solve(lines), time.process_time() - start)
+
+
+if __name__ == "__main__":
+    main()
