@@ -251,6 +251,11 @@ WDRO_API double wdro_quantile(const double *costs, const double *weights, int co
 #define WDRO_MAX_RADII 64
 #define WDRO_MAX_FOLDS 64
 
+typedef enum {
+    WDRO_CHOOSE_BEST = 0, /* the best held-out cost */
+    WDRO_CHOOSE_CAUTIOUS  /* the smallest radius within the best one's gain_error of it */
+} wdro_choice;
+
 typedef struct {
     int folds; /* default 5; never more than the samples of positive weight */
     uint64_t seed;
@@ -258,6 +263,8 @@ typedef struct {
     int radius_count;    /* 0: a grid scaled to the samples; below WDRO_MAX_RADII */
     const double *radii; /* [radius_count]; radius 0 is always added */
     void (*progress)(void *context, int solves_done, int solves); /* gets the monitor's context */
+    bool rolling; /* each fold trains on the first samples, and is tested on the run after them */
+    wdro_choice choose;
     uint64_t reserved[6];
 } wdro_tune_settings;
 
@@ -274,6 +281,8 @@ typedef struct {
     int count, folds;
     int chosen; /* an index into points: 0 if radius 0 wins, WDRO_NONE if every radius failed */
     wdro_tune_point points[WDRO_MAX_RADII]; /* by rising radius, from 0 */
+    int best;                               /* as `chosen`, for the best held-out cost */
+    bool within_noise; /* that is at a positive radius, which gains less than two standard errors */
     uint64_t reserved[6];
 } wdro_tuning;
 

@@ -64,12 +64,11 @@ static bool capture_row(void *context, int sample, int count, const double *numb
            !host->interrupted(host->context);
 }
 
-int emit_second_stages(const Exchange *exchange, const Job *job, StageTable kind) {
-    Table table = {.exchange = exchange};
-    bool listed =
-        capture_open(&table.rows) &&
-        list_second_stages(job, kind, &(StageSink){emit_header, capture_row, &table}) == 0;
-    return capture_emit(&table.rows, exchange, "rows") && listed ? 0 : fail_memory();
+int emit_second_stages(const Exchange *exchange, const Job *job, StageTable table) {
+    Table out = {.exchange = exchange};
+    bool listed = capture_open(&out.rows) &&
+                  list_second_stages(job, table, &(StageSink){emit_header, capture_row, &out}) == 0;
+    return capture_emit(&out.rows, exchange, "rows") && listed ? 0 : fail_memory();
 }
 
 static wdro_error write_moves_alone(FILE *file, const Job *job) {

@@ -9,7 +9,7 @@
 typedef struct {
     const double *values, *weights;
     size_t rows, columns;
-    const wdro_samples *places; /* the header's one sample; or NULL */
+    const double *places, *weight_place; /* the header's one sample; each may be NULL */
 } Array;
 
 static wdro_error refuse_memory(const wdro_source *source, wdro_messages *messages) {
@@ -49,8 +49,8 @@ static double weight_of_row(const Array *array, size_t row) {
     if (array->weights) {
         return array->weights[row];
     }
-    bool in_column = array->places && array->places->weights;
-    return in_column ? array->values[row * array->columns + (size_t)array->places->weights[0]] : 1;
+    return array->weight_place ? array->values[row * array->columns + (size_t)*array->weight_place]
+                               : 1;
 }
 
 static bool is_missing(const wdro_csv_options *options, double value) {
@@ -60,7 +60,7 @@ static bool is_missing(const wdro_csv_options *options, double value) {
 /* The solver checks the values, and names the sample at fault. */
 static bool gather(const Array *array, int parameters, const wdro_csv_options *options,
                    wdro_table *table) {
-    bool weighted = array->weights || (array->places && array->places->weights);
+    bool weighted = array->weights || array->weight_place;
     double *values = wdro_allocate(array->rows, (size_t)parameters * sizeof(double));
     double *weights = weighted ? WDRO_NEW(double, array->rows) : NULL;
     table->samples = (wdro_samples){0, values, weights};
@@ -71,7 +71,7 @@ static bool gather(const Array *array, int parameters, const wdro_csv_options *o
         double *sample = values + (size_t)table->samples.count * (size_t)parameters;
         bool lacking = is_missing(options, weight_of_row(array, row));
         for (int k = 0; k < parameters; k++) {
-            size_t column = array->places ? (size_t)array->places->values[k] : (size_t)k;
+            size_t column = array->places ? (size_t)array->places[k] : (size_t)k;
             sample[k] = array->values[row * array->columns + column];
             lacking = lacking || is_missing(options, sample[k]);
         }
@@ -101,8 +101,11 @@ wdro_error read_samples_or_array(const Exchange *exchange, const wdro_source *so
     wdro_error error =
         source->size > 0 ? read_header(source, model, options, &header, messages) : WDRO_OK;
     Array array = {fetch_numbers(exchange, "values", &count),
-                   fetch_numbers(exchange, "weights", &count), (size_t)shape[0], (size_t)shape[1],
-                   source->size > 0 ? &header.samples : NULL};
+                   fetch_numbers(exchange, "weights", &count),
+                   (size_t)shape[0],
+                   (size_t)shape[1],
+                   header.samples.values,
+                   header.samples.weights};
     *table = (wdro_table){.file = source->name};
     if (error == WDRO_OK && !gather(&array, model->problem.parameters, options, table)) {
         error = refuse_memory(source, messages);

@@ -30,24 +30,44 @@ static void print_point(const Job *job, int index) {
     if (point->infeasible > 0) {
         print("  (%d sample%s infeasible)", point->infeasible, plural(point->infeasible));
     }
-    print("%s\n", index == job->tuning.chosen ? "  <- chosen" : "");
+    print("%s\n", index == job->tuning.chosen ? "  <- chosen"
+                  : index == job->tuning.best ? "  <- best"
+                                              : "");
 }
 
-static void print_verdict(const wdro_tuning *tuning) {
-    if (tuning->chosen == WDRO_NONE) {
+static void print_noise(const wdro_tuning *tuning) {
+    const wdro_tune_point *best = &tuning->points[tuning->best];
+    if (isnan(best->gain_error)) {
+        print("Its gain on SAA may be noise: one held-out sample gives no standard error.\n");
+    } else {
+        print(
+            "Its gain on SAA is within the noise: %s standard errors, where 2 would be evidence.\n",
+            wdro_rounded_text(floor(10 * best->gain / best->gain_error) / 10, 2).text);
+    }
+}
+
+static void print_verdict(const Job *job) {
+    const wdro_tuning *tuning = &job->tuning;
+    if (tuning->best == WDRO_NONE) {
         print("No radius was solved on every fold, so radius 0 is used.\n");
         return;
     }
-    const wdro_tune_point *chosen = &tuning->points[tuning->chosen];
-    if (tuning->chosen == 0) {
+    if (tuning->best == 0) {
         print("The sample average (SAA, radius 0) wins: no other radius did better on held-out "
               "samples.\n");
         return;
     }
-    print("Radius %s does best on held-out samples", wdro_rounded_text(chosen->radius, 6).text);
-    bool doubtful =
-        chosen->infeasible == tuning->points[0].infeasible && chosen->gain < 2 * chosen->gain_error;
-    print("%s\n", doubtful ? ", but its gain on SAA is within two standard errors." : ".");
+    print("Radius %s does best on held-out samples.\n",
+          wdro_rounded_text(tuning->points[tuning->best].radius, 6).text);
+    if (tuning->within_noise) {
+        print_noise(tuning);
+    }
+    if (job->options->tuning.choose == WDRO_CHOOSE_CAUTIOUS) {
+        print("The smallest radius within one standard error of it is %s.\n",
+              wdro_rounded_text(job->radius, 6).text);
+    } else if (tuning->within_noise) {
+        print("--choose cautious takes the smallest radius within one standard error of it.\n");
+    }
     if (tuning->chosen == tuning->count - 1 && tuning->count > 2) {
         print("It is the largest that was tried; --radii can try larger ones.\n");
     }
@@ -55,21 +75,27 @@ static void print_verdict(const wdro_tuning *tuning) {
 
 void print_tuning(const Job *job) {
     print("%d-fold cross-validation, in %s folds\n\n", job->tuning.folds,
-          job->options->tuning.contiguous ? "contiguous" : "shuffled");
+          job->options->tuning.rolling      ? "rolling"
+          : job->options->tuning.contiguous ? "contiguous"
+                                            : "shuffled");
     print("%12s %15s %11s %12s %11s\n", "radius", held_out(job), "std. error", "gain on SAA",
           "std. error");
     for (int k = 0; k < job->tuning.count; k++) {
         print_point(job, k);
     }
     print("\n");
-    print_verdict(&job->tuning);
+    print_verdict(job);
     print("\n");
 }
 
 void write_tuning(Json *json, const Job *job) {
     wdro_json_open(json, "tuning", '{');
     wdro_json_number(json, "folds", job->tuning.folds);
-    wdro_json_bool(json, "saa_wins", job->tuning.chosen == 0);
+    wdro_json_bool(json, "saa_wins", job->tuning.best == 0);
+    int best = job->tuning.best;
+    wdro_json_number(json, "best_radius",
+                     best == WDRO_NONE ? NAN : job->tuning.points[best].radius);
+    wdro_json_bool(json, "within_noise", job->tuning.within_noise);
     wdro_json_open(json, "radii", '[');
     for (int k = 0; k < job->tuning.count; k++) {
         const wdro_tune_point *point = &job->tuning.points[k];
@@ -108,7 +134,7 @@ static double tuning_reach(const wdro_tuning *tuning) {
 wdro_error draw_tuning(FILE *file, const Job *job) {
     const wdro_tuning *tuning = &job->tuning;
     double radii[WDRO_MAX_RADII];
-    double costs[WDRO_MAX_RADII];
+    double costs[WDRO_MAX_RADII] = {0};
     double errors[WDRO_MAX_RADII];
     double baseline[WDRO_MAX_RADII];
     for (int k = 0; k < tuning->count; k++) {

@@ -13,6 +13,7 @@ enum { TUNE_DEFAULT_RADII = 11 };
 typedef struct {
     wdro_solver *solver;
     const wdro_samples *samples;
+    bool rolling;
     wdro_tuning *tuning;
     double total_weight;
     int solves;
@@ -35,6 +36,9 @@ static int count_weighted(const wdro_samples *samples) {
 static const char *tune_defect(const wdro_samples *samples, const wdro_tune_settings *settings) {
     if (settings->folds < 2 || settings->folds > WDRO_MAX_FOLDS) {
         return "the number of folds must be from 2 to 64";
+    }
+    if ((unsigned)settings->choose > WDRO_CHOOSE_CAUTIOUS) {
+        return "the way to choose the radius is unknown";
     }
     if (count_weighted(samples) < 2) {
         return "choosing a radius takes at least two samples of positive weight";
@@ -106,6 +110,27 @@ static void assign_folds(const Tuner *tuner, const wdro_tune_settings *settings)
         fold[sources[i]] = fold[sources[other]];
         fold[sources[other]] = (unsigned char)((int64_t)i * tuner->tuning->folds / count);
     }
+}
+
+typedef struct {
+    Selection training, held_out;
+} Split;
+
+/* Rolling folds cut the samples into one run more than there are folds. Fold k trains on the runs
+ * up to k, and holds out the next. */
+static Split split_samples(const Tuner *tuner, int fold) {
+    enum { EARLIER, NEXT, LATER };
+    unsigned char *marks = tuner->solver->tune.fold;
+    if (!tuner->rolling) {
+        return (Split){{marks, fold, true}, {marks, fold, false}};
+    }
+    int count = count_weighted(tuner->samples);
+    for (int i = 0, rank = 0; i < tuner->samples->count; i++) {
+        int64_t run = (int64_t)rank * (tuner->tuning->folds + 1) / count;
+        marks[i] = run <= fold ? EARLIER : run == fold + 1 ? NEXT : LATER;
+        rank += wdro_selected_weight(tuner->samples, (Selection){0}, i) > 0;
+    }
+    return (Split){{marks, EARLIER, false}, {marks, NEXT, false}};
 }
 
 /* Counts held-out sample i's term of the risk measure, at the radius with this index. */
@@ -214,7 +239,8 @@ static wdro_error run_fold(Tuner *tuner, int fold, int from, int to,
                            const wdro_tune_settings *settings, wdro_fault *fault) {
     wdro_solver *solver = tuner->solver;
     wdro_tuning *tuning = tuner->tuning;
-    wdro_load_samples(solver, tuner->samples, (Selection){solver->tune.fold, fold, true});
+    Split split = split_samples(tuner, fold);
+    wdro_load_samples(solver, tuner->samples, split.training);
     for (int p = from; p < to; p++) {
         wdro_tune_point *point = &tuning->points[p];
         wdro_error error =
@@ -223,7 +249,7 @@ static wdro_error run_fold(Tuner *tuner, int fold, int from, int to,
             return error;
         }
         if (point->status == WDRO_OPTIMAL) {
-            score_fold(tuner, (Selection){solver->tune.fold, fold, false}, p);
+            score_fold(tuner, split.held_out, p);
         }
         if (settings->progress) {
             settings->progress(solver->instance.settings.monitor.context, ++tuner->solves,
@@ -242,7 +268,7 @@ static bool is_better(const wdro_solver *solver, const wdro_tune_point *point,
                                                  : sense * (best->cost - point->cost) > tie;
 }
 
-static void choose_radius(const Tuner *tuner) {
+static void find_best_radius(const Tuner *tuner) {
     wdro_tuning *tuning = tuner->tuning;
     const Average nothing = {0};
     for (int p = 0; p < tuning->count; p++) {
@@ -255,10 +281,37 @@ static void choose_radius(const Tuner *tuner) {
         point->standard_error = wdro_standard_error(costs);
         point->gain = wdro_average_mean(gains);
         point->gain_error = wdro_standard_error(gains);
-        if (valid && (tuning->chosen == WDRO_NONE ||
-                      is_better(tuner->solver, point, &tuning->points[tuning->chosen]))) {
-            tuning->chosen = p;
+        if (valid && (tuning->best == WDRO_NONE ||
+                      is_better(tuner->solver, point, &tuning->points[tuning->best]))) {
+            tuning->best = p;
         }
+    }
+}
+
+/* The one-standard-error rule. All radii meet the same samples, so most of a cost's own error is
+ * common to them; what tells them apart is the error of the gain, which is paired. */
+static int cautious_choice(const wdro_tuning *tuning) {
+    const wdro_tune_point *best = &tuning->points[tuning->best];
+    double error = isnan(best->gain_error) ? best->standard_error : best->gain_error;
+    for (int p = 0; p < tuning->best; p++) {
+        const wdro_tune_point *point = &tuning->points[p];
+        if (point->status == WDRO_OPTIMAL && point->infeasible == best->infeasible &&
+            !(fabs(point->cost - best->cost) > error)) { /* one sample has no error to go by */
+            return p;
+        }
+    }
+    return tuning->best;
+}
+
+static void choose_radius(const Tuner *tuner, wdro_choice choose) {
+    wdro_tuning *tuning = tuner->tuning;
+    find_best_radius(tuner);
+    tuning->chosen = tuning->best;
+    if (tuning->best > 0) {
+        const wdro_tune_point *best = &tuning->points[tuning->best];
+        tuning->within_noise = !isnan(best->gain) && !(best->gain >= 2 * best->gain_error) &&
+                               best->infeasible == tuning->points[0].infeasible;
+        tuning->chosen = choose == WDRO_CHOOSE_CAUTIOUS ? cautious_choice(tuning) : tuning->best;
     }
 }
 
@@ -314,8 +367,10 @@ wdro_error wdro_tune(wdro_solver *solver, const wdro_samples *samples,
     }
     wdro_load_samples(solver, samples, (Selection){0});
     tuning->count = 0;
-    tuning->chosen = WDRO_NONE;
-    tuning->folds = wdro_min_int(settings->folds, solver->instance.samples.count);
+    tuning->chosen = tuning->best = WDRO_NONE;
+    tuning->within_noise = false;
+    tuning->folds =
+        wdro_min_int(settings->folds, solver->instance.samples.count - settings->rolling);
     insert_radius(tuning, 0);
     for (int r = 0; r < settings->radius_count; r++) {
         insert_radius(tuning, settings->radii[r]);
@@ -325,11 +380,12 @@ wdro_error wdro_tune(wdro_solver *solver, const wdro_samples *samples,
     }
     Tuner tuner = {.solver = solver,
                    .samples = samples,
+                   .rolling = settings->rolling,
                    .tuning = tuning,
                    .total_weight = wdro_total_weight(samples, (Selection){0})};
     error = cross_validate(&tuner, settings, fault);
     if (!error) {
-        choose_radius(&tuner);
+        choose_radius(&tuner, settings->choose);
     }
     wdro_load_samples(solver, samples, (Selection){0});
     solver->instance.settings.radius =
