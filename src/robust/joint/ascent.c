@@ -4,6 +4,7 @@
 enum { ASCENT_MAX_STEPS = 12, ASCENT_MAX_ROUNDS = 60, ASCENT_RAY_ROUNDS = 8 };
 /* The share of the tolerance that the tangents may take. */
 #define ASCENT_TANGENT_SHARE 0.1
+#define ASCENT_SHORTEST_STEP 0.05
 
 /* What a step may change. */
 typedef enum { FREE_DUAL, FREE_DUAL_AND_COSTS, FREE_MOVES, FREE_ALL } AscentStep;
@@ -15,7 +16,9 @@ void wdro_ascent_carve(Alternation *ascent, Arena *arena, Bilinear *program,
     ascent->best = WDRO_TAKE(arena, double, columns);
     ascent->current = WDRO_TAKE(arena, double, columns);
     ascent->ray = WDRO_TAKE(arena, double, columns);
-    ascent->move = WDRO_TAKE(arena, double, program->instance->model.parameters);
+    ascent->move = WDRO_TAKE(arena, double, program->instance->model.parameters + 1);
+    ascent->origin = WDRO_TAKE(arena, double, program->instance->model.parameters + 1);
+    ascent->target = WDRO_TAKE(arena, double, program->instance->model.parameters + 1);
 }
 
 static bool leaves_ball(const Bilinear *program, double length) {
@@ -126,6 +129,13 @@ static void prepare_step(Alternation *ascent, AscentStep step) {
     wdro_simplex_set_costs(lp->simplex, lp->cost);
 }
 
+/* Whether the step's LP promises more than the best point has, by more than the tolerance. */
+static bool can_gain(const Alternation *ascent, AscentStep step) {
+    double bound = -wdro_simplex_solution(ascent->program->lp.simplex)->objective;
+    return step == FREE_ALL ||
+           bound > ascent->best_value + ASCENT_TANGENT_SHARE * ascent->request->tolerance;
+}
+
 /* Optimal: ascent->current is the step's point. Unbounded: the step has none. */
 static wdro_status take_step(Alternation *ascent, AscentStep step) {
     Bilinear *program = ascent->program;
@@ -139,6 +149,7 @@ static wdro_status take_step(Alternation *ascent, AscentStep step) {
             wdro_copy(program->size.columns, wdro_simplex_solution(lp->simplex)->x,
                       ascent->current);
             wdro_offer_point(ascent, ascent->current);
+            added = can_gain(ascent, step) ? added : 0;
         } else if (status == WDRO_UNBOUNDED && (added == 0 || round >= ASCENT_RAY_ROUNDS) &&
                    ray_is_real(ascent)) {
             return WDRO_INFEASIBLE;
@@ -193,31 +204,98 @@ static wdro_status ascent_outcome(const Alternation *ascent, wdro_status status)
     return decisive ? status : WDRO_OPTIMAL;
 }
 
-static bool has_curved_cones(const Bilinear *program) {
-    bool curved = false;
-    for (int c = 0; c < program->size.cones; c++) {
-        curved = curved || program->lp.cones[c].power > 1;
+/* After a step: sets ascent->target to the best move for the cost's gradient at the current point.
+ * The multipliers of the dual's rows are y, so the gradient is t + Z y. */
+static void aim_at_best_move(Alternation *ascent) {
+    const Bilinear *program = ascent->program;
+    const Ambiguity *ambiguity = &program->instance->ambiguity;
+    const double *y = wdro_simplex_solution(program->lp.simplex)->row_duals;
+    double *gradient = ascent->ray;
+    int d = program->instance->model.parameters;
+    wdro_copy(d, program->linear + program->moves, gradient);
+    wdro_axpy(d, 1, ascent->current + program->slopes, gradient);
+    for (int e = 0; e < program->size.entries; e++) {
+        const wdro_entry *entry = &program->lp.entries[e];
+        if (entry->row < program->dual_rows && entry->column >= program->moves &&
+            entry->column < program->slopes) {
+            gradient[entry->column - program->moves] += entry->value * y[entry->row];
+        }
     }
-    return curved;
+    NormObjective gain = wdro_gain_at(ambiguity, program->sample, program->lambda);
+    wdro_best_move(ambiguity, &gain, gradient, ascent->target);
+    wdro_copy(d, ascent->move, ascent->origin);
 }
 
-wdro_status wdro_ascend(Alternation *ascent) {
-    Bilinear *program = ascent->program;
+/* Conditional gradient steps from ascent->move, which ends at the best of them. They need no
+ * tangents, and are exact where the cost is smooth. */
+static wdro_status follow_gradient(Alternation *ascent) {
+    const Bilinear *program = ascent->program;
+    int d = program->instance->model.parameters;
+    wdro_status status = take_step(ascent, FREE_DUAL);
+    if (status != WDRO_OPTIMAL) {
+        return status;
+    }
+    double value = wdro_bilinear_value(program, ascent->current);
+    double length = 1;
+    aim_at_best_move(ascent);
+    for (int s = 0; s < ASCENT_MAX_STEPS && length >= ASCENT_SHORTEST_STEP; s++) {
+        for (int k = 0; k < d; k++) {
+            double move = ascent->origin[k] + length * (ascent->target[k] - ascent->origin[k]);
+            ascent->move[k] = wdro_clamp(move, program->box[k].lower, program->box[k].upper);
+        }
+        status = take_step(ascent, FREE_DUAL);
+        if (status == WDRO_INFEASIBLE || status == WDRO_LIMIT) {
+            return status;
+        }
+        double gain = status == WDRO_OPTIMAL ? wdro_bilinear_value(program, ascent->current) - value
+                                             : -WDRO_INFINITY;
+        if (gain > 0) {
+            value += gain;
+            aim_at_best_move(ascent);
+        }
+        if (fabs(gain) <= ASCENT_TANGENT_SHARE * ascent->request->tolerance) {
+            break;
+        }
+        length = gain > 0 ? wdro_min(2 * length, 1) : length / 3;
+    }
+    wdro_copy(d, ascent->origin, ascent->move);
+    return WDRO_OPTIMAL;
+}
+
+wdro_status wdro_climb(Alternation *ascent) {
+    const Bilinear *program = ascent->program;
     for (int k = 0; k < program->instance->model.parameters; k++) {
         ascent->move[k] = wdro_clamp(ascent->move[k], program->box[k].lower, program->box[k].upper);
     }
     pull_into_ball(ascent);
-    wdro_bilinear_restore(program);
-    wdro_bilinear_hint(program, ascent->move);
-    wdro_outer_load(&program->lp);
-    /* The tangents reach the start only to the tolerance, so its own value is taken first. */
-    wdro_status status = has_curved_cones(program) ? take_step(ascent, FREE_DUAL) : WDRO_OPTIMAL;
-    status = status == WDRO_OPTIMAL || status == WDRO_UNBOUNDED ? alternate_steps(ascent) : status;
+    wdro_status status =
+        wdro_has_curved_cones(program) ? follow_gradient(ascent) : alternate_steps(ascent);
+    if (status == WDRO_UNBOUNDED && isinf(ascent->best_value)) { /* the start's costs will not do */
+        status = alternate_steps(ascent);
+    }
     if (status == WDRO_UNBOUNDED && isinf(ascent->best_value)) {
         status = step_within_ball(ascent, FREE_ALL);
         status = status == WDRO_OPTIMAL ? alternate_steps(ascent) : status;
     }
     return ascent_outcome(ascent, status);
+}
+
+wdro_status wdro_polish(Alternation *ascent) {
+    Bilinear *program = ascent->program;
+    if (!wdro_has_curved_cones(program)) {
+        return WDRO_OPTIMAL;
+    }
+    wdro_copy(program->instance->model.parameters, ascent->best + program->moves, ascent->move);
+    wdro_bilinear_hint(program, ascent->move);
+    wdro_outer_add_hints(&program->lp);
+    return ascent_outcome(ascent, alternate_steps(ascent));
+}
+
+wdro_status wdro_ascend(Alternation *ascent) {
+    Bilinear *program = ascent->program;
+    wdro_bilinear_restore(program);
+    wdro_outer_load(&program->lp);
+    return wdro_climb(ascent);
 }
 
 /* The best move, with parameter k elsewhere. */
@@ -236,7 +314,7 @@ static wdro_status try_move(Alternation *ascent, int k, double move, AscentStep 
 wdro_status wdro_sweep_moves(Alternation *ascent, int parameters) {
     const Bilinear *program = ascent->program;
     int d = program->instance->model.parameters;
-    AscentStep step = has_curved_cones(program) ? FREE_DUAL : FREE_DUAL_AND_COSTS;
+    AscentStep step = wdro_has_curved_cones(program) ? FREE_DUAL : FREE_DUAL_AND_COSTS;
     double before = ascent->best_value;
     wdro_status status = WDRO_OPTIMAL;
     for (int seen = 0; seen < d && parameters > 0 && status == WDRO_OPTIMAL; seen++) {
@@ -251,7 +329,7 @@ wdro_status wdro_sweep_moves(Alternation *ascent, int parameters) {
     }
     if (status == WDRO_OPTIMAL && ascent->best_value > before + ascent->request->tolerance) {
         wdro_copy(d, ascent->best + program->moves, ascent->move);
-        status = ascent_outcome(ascent, alternate_steps(ascent));
+        status = wdro_climb(ascent);
     }
     return status;
 }

@@ -12,11 +12,12 @@ typedef struct {
     FeasibilityCuts *feasibility;
     const PaymentRequest *request;
     Recession *recession;
-    double *best, *current; /* points of the program */
-    double best_value;      /* minus infinity until there is a best point */
-    double *move;           /* [parameters] where the next search starts */
-    double *ray;            /* scratch for a point */
-    int turn;               /* the parameter at which the next sweep begins */
+    double *best, *current;  /* points of the program */
+    double best_value;       /* minus infinity until there is a best point */
+    double *move;            /* [parameters] where the next search starts */
+    double *origin, *target; /* [parameters] the ends of a gradient step */
+    double *ray;             /* scratch for a point */
+    int turn;                /* the parameter at which the next sweep begins */
 } Alternation;
 
 void wdro_ascent_carve(Alternation *ascent, Arena *arena, Bilinear *program,
@@ -41,6 +42,13 @@ bool wdro_cut_by_dual_ray(Alternation *ascent, const double *ray);
 /* Loads the program and ascends from ascent->move. Infeasible: the decision has been cut off, or
  * ascent->recession is steeper than lambda. */
 wdro_status wdro_ascend(Alternation *ascent);
+
+/* The same on the program that is loaded. */
+wdro_status wdro_climb(Alternation *ascent);
+
+/* After an ascent under a curved norm: goes on from the best point with tangents, which pass kinks.
+ */
+wdro_status wdro_polish(Alternation *ascent);
 
 /* After an ascent: tries this many parameters at the ends of their ranges, and ascends again. */
 wdro_status wdro_sweep_moves(Alternation *ascent, int parameters);

@@ -256,6 +256,10 @@ void wdro_bilinear_restore(Bilinear *program) {
     }
 }
 
+bool wdro_has_curved_cones(const Bilinear *program) {
+    return program->size.cones > 0 && program->lp.cones->power > 1;
+}
+
 void wdro_bilinear_hint(Bilinear *program, const double *move) {
     double length = wdro_norm(program->instance->model.parameters, move, program->exponent);
     for (int c = 0; c < program->size.cones; c++) {

@@ -59,6 +59,9 @@ void wdro_bilinear_restore(Bilinear *program);
 /* The cone of the share of parameter k, on any columns. */
 PowerCone wdro_share_cone(const Bilinear *program, int k, int value);
 
+/* If not, the program's constraints are all linear. */
+bool wdro_has_curved_cones(const Bilinear *program);
+
 /* Puts each cone's first tangent where this move is. */
 void wdro_bilinear_hint(Bilinear *program, const double *move);
 

@@ -55,6 +55,7 @@ static wdro_status solve_box(BoxTree *tree, BoxNode *node) {
     double last = WDRO_INFINITY;
     wdro_status status = WDRO_NUMERICAL_TROUBLE;
     wdro_outer_load(lp);
+    wdro_outer_add_hints(lp);
     for (int round = 0, idle = 0; round < BOX_TREE_MAX_ROUNDS && idle < BOX_TREE_IDLE_ROUNDS;
          round++) {
         int added = wdro_outer_round(lp, tolerance, ascent->request->stop, &status);
@@ -179,7 +180,13 @@ static wdro_status explore_node(BoxTree *tree, int index, int depth, bool with_a
     if (k != WDRO_NONE) {
         split_node(tree, index, k, solution, ray);
     }
-    return with_ascent || promising || k == WDRO_NONE ? wdro_ascend(ascent) : WDRO_OPTIMAL;
+    if (!with_ascent && !promising && k != WDRO_NONE) {
+        return WDRO_OPTIMAL;
+    }
+    double before = ascent->best_value;
+    status = wdro_ascend(ascent);
+    bool improved = promising || ascent->best_value > before || k == WDRO_NONE;
+    return status == WDRO_OPTIMAL && improved ? wdro_polish(ascent) : status;
 }
 
 /* The node with the highest bound, among all or among the open ones; WDRO_NONE if there is none. */

@@ -206,7 +206,7 @@ static wdro_status ascend_from_corner(Joint *joint, int side) {
                                 : isinf(end)                    ? copysign(far, end)
                                                                 : end;
     }
-    return wdro_ascend(&joint->ascent);
+    return wdro_climb(&joint->ascent);
 }
 
 static wdro_status search_bilinear(Joint *joint, int level) {
@@ -222,8 +222,11 @@ static wdro_status search_bilinear(Joint *joint, int level) {
     for (int side = 0; side < corners && status == WDRO_OPTIMAL; side++) {
         status = ascend_from_corner(joint, side);
     }
-    return status == WDRO_OPTIMAL
-               ? wdro_sweep_moves(&joint->ascent, thorough ? d : JOINT_QUICK_SWEEP)
+    if (status == WDRO_OPTIMAL) {
+        status = wdro_sweep_moves(&joint->ascent, thorough ? d : JOINT_QUICK_SWEEP);
+    }
+    return status == WDRO_OPTIMAL && (thorough || d <= JOINT_QUICK_SWEEP)
+               ? wdro_polish(&joint->ascent)
                : status;
 }
 

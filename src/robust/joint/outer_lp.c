@@ -107,6 +107,9 @@ void wdro_outer_load(OuterLp *lp) {
         }
     }
     lp->loaded_rows = wdro_simplex_rows(lp->simplex);
+}
+
+void wdro_outer_add_hints(OuterLp *lp) {
     for (int c = 0; c < lp->size.cones; c++) {
         if (lp->cones[c].power > 1 && lp->cones[c].hint != 0) {
             add_tangent(lp, &lp->cones[c], lp->cones[c].hint);

@@ -42,7 +42,10 @@ int wdro_outer_row(OuterLp *lp, Interval bounds);
 void wdro_outer_entry(OuterLp *lp, int row, int column, double value);
 void wdro_outer_cone(OuterLp *lp, PowerCone cone);
 
+/* Loads the rows, with those of the cones of power 1. */
 void wdro_outer_load(OuterLp *lp);
+
+void wdro_outer_add_hints(OuterLp *lp);
 
 /* Solves the LP that is loaded, and adds tangents to the cones that its solution or its ray
  * violates by more than the tolerance. Returns how many: with none, the LP's answer is final. */

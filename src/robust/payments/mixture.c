@@ -8,6 +8,8 @@
 #include "robust/payments/payment_cuts.h"
 
 enum { MIXTURE_MAX_LAMBDAS = 200, MIXTURE_MASS_STEP = 8 };
+/* The relative gap that will do for the worst distribution found by a solve that was stopped. */
+#define MIXTURE_STOPPED_GAP 1e-3
 
 /* The moves at one lambda. */
 typedef struct {
@@ -297,28 +299,64 @@ static void gather_atoms(Mixer *mixer) {
     }
 }
 
+/* After a stop, the moves of the last searches are one side. If they exceed the budget, the samples
+ * at rest are the other. Returns whether every sample has a move. */
+static bool keep_moves_found(Mixer *mixer) {
+    Payments *payments = mixer->payments;
+    const SampleSet *samples = &mixer->instance->samples;
+    int d = samples->parameters;
+    for (int a = 0; a < payments->pieces * samples->count; a++) {
+        if (payments->table[a].sample[d] == 0) {
+            return false;
+        }
+    }
+    if (!mixer->high.shares) {
+        keep_side(mixer);
+    }
+    if (!mixer->high.shares) {
+        mixer->high.shares = payments->shares;
+        for (int a = 0; a < payments->pieces * samples->count; a++) {
+            wdro_get_sample(samples, a % samples->count, payments->kept + wdro_at(a, d + 1));
+            payments->kept[wdro_at(a, d + 1) + (size_t)d] = 0;
+        }
+    }
+    return true;
+}
+
 /* The upper bound is known, so local searches will do if their mixture comes up to it. */
+static wdro_status find_both_sides(Mixer *mixer, const Solution *solution, double allowed) {
+    const TwoStageLp *model = &mixer->instance->model;
+    double lambda = solution->point[wdro_lambda_index(model)];
+    double enough = solution->upper - wdro_first_stage_cost(model, solution->point) - 2 * allowed;
+    wdro_status status = bracket_price(mixer, lambda);
+    if (solution->status == WDRO_LIMIT) {
+        return status == WDRO_LIMIT && keep_moves_found(mixer) ? WDRO_OPTIMAL : status;
+    }
+    if (status == WDRO_OPTIMAL && mixture_value(mixer) < enough) {
+        mixer->request.effort = EFFORT_GLOBAL;
+        status = bracket_price(mixer, lambda);
+    }
+    return status;
+}
+
 wdro_status wdro_payments_worst_case(Payments *payments, const Solution *solution,
                                      wdro_distribution *worst) {
     const Instance *instance = payments->instance;
+    bool stopped = solution->status == WDRO_LIMIT;
     /* An objective near 0 still has terms near 1, which keeps the far atom within reason. */
-    double allowed = wdro_allowed_gap(instance, wdro_max(fabs(solution->upper), 1 / FAR_BOUND));
-    double enough =
-        solution->upper - wdro_first_stage_cost(&instance->model, solution->point) - 2 * allowed;
+    double size = wdro_max(fabs(stopped ? solution->lower : solution->upper), 1 / FAR_BOUND);
+    double allowed = stopped ? MIXTURE_STOPPED_GAP * (isfinite(size) ? size : 1)
+                             : wdro_allowed_gap(instance, size);
     Mixer mixer = {payments, instance, worst, .tolerance = 0.2 * allowed};
     mixer.request = (OracleRequest){.point = solution->point,
-                                    .effort = EFFORT_THOROUGH,
+                                    .effort = stopped ? EFFORT_LOCAL : EFFORT_THOROUGH,
                                     .final = true,
                                     .gap_tolerance = mixer.tolerance / 4,
                                     .gap_wanted = mixer.tolerance / 4,
+                                    .center_value = payments->last_value,
                                     .stop = &instance->stop,
                                     .abandon = &instance->stop};
-    double lambda = solution->point[wdro_lambda_index(&instance->model)];
-    wdro_status status = bracket_price(&mixer, lambda);
-    if (status == WDRO_OPTIMAL && mixture_value(&mixer) < enough) {
-        mixer.request.effort = EFFORT_GLOBAL;
-        status = bracket_price(&mixer, lambda);
-    }
+    wdro_status status = find_both_sides(&mixer, solution, allowed);
     if (status != WDRO_OPTIMAL) {
         return status;
     }
@@ -328,5 +366,5 @@ wdro_status wdro_payments_worst_case(Payments *payments, const Solution *solutio
         status = spend_budget_left(&mixer, left);
     }
     gather_atoms(&mixer);
-    return status;
+    return stopped ? WDRO_OPTIMAL : status;
 }

@@ -4,7 +4,7 @@
 
 #include "robust/payments/payments.h"
 
-/* After a converged solve at a fixed decision. Unless the model is joint, payments->steepest must
+/* After a solve at a fixed decision. Unless the model is joint, payments->steepest must
  * have its slope and move there, and an origin that ends in 0. Returns optimal, or why it had to
  * give up. */
 wdro_status wdro_payments_worst_case(Payments *payments, const Solution *solution,

@@ -13,7 +13,7 @@ static double local_tolerance(const Payments *payments, const OracleRequest *req
     double change = fabs(payments->last_value - request->center_value);
     double loose =
         request->effort == EFFORT_LOCAL ? PAYMENTS_LOCAL_SHARE * change : request->gap_wanted / 8;
-    return wdro_max(request->gap_tolerance, isfinite(loose) ? loose : PAYMENTS_LOCAL_SHARE);
+    return wdro_max(request->gap_tolerance, isfinite(loose) ? loose : request->gap_tolerance + 1);
 }
 
 static bool gap_will_do(const OracleRequest *request, OracleResult result) {
@@ -21,11 +21,14 @@ static bool gap_will_do(const OracleRequest *request, OracleResult result) {
            (isfinite(result.bound) && result.bound - result.value <= request->gap_wanted);
 }
 
-/* Each level leaves a bound on all samples, so a stop in a later one loses little. */
+/* Each level leaves a bound on all samples, so a stop in a later one loses little. Those of a joint
+ * model start afresh, so the ones that have fallen short twice are left out. */
 static OracleResult bound_by_levels(Payments *payments, const OracleRequest *request,
                                     OracleResult result) {
     int last = request->final && payments->markup == 0 ? PAYMENTS_LAST_LEVEL : payments->deepest;
-    for (int level = LEVEL_FIRST_BOUND; level <= last && result.status == WDRO_OPTIMAL; level++) {
+    bool resumes = wdro_moves_jointly(&payments->instance->ambiguity) && !request->final;
+    int first = resumes ? payments->deepest - 1 : LEVEL_FIRST_BOUND;
+    for (int level = first; level <= last && result.status == WDRO_OPTIMAL; level++) {
         bool owed = level == LEVEL_FIRST_BOUND && request->final;
         bool hopeless = isinf(result.bound) && level > payments->deepest + 1;
         if (gap_will_do(request, result) || hopeless ||

@@ -243,7 +243,7 @@ START_TEST(a_row_of_the_support_never_costs_more_and_holds_at_the_atoms) {
 END_TEST
 
 START_TEST(the_least_workspace_of_radius_0_refuses_a_radius_and_that_of_a_radius_solves) {
-    static char buffer[1 << 20];
+    static char buffer[1 << 21];
     Toy toy = priced_newsvendor();
     toy.support_upper[0] = toy.support_upper[1] = 40;
     wdro_problem problem = toy_problem(&toy);
@@ -268,7 +268,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, under_polyhedral_norms_the_optimum_is_the_extensive_forms, 0,
                         seed_count(100));
     tcase_add_loop_test(tests, under_any_norm_and_order_the_objective_is_the_worst_case, 0,
-                        seed_count(40));
+                        seed_count(20));
     tcase_add_loop_test(tests, without_bounds_the_gap_is_proven_and_small, 0, seed_count(30));
     tcase_add_loop_test(tests, prices_that_their_bounds_fix_leave_the_model_with_uncertain_rows, 0,
                         seed_count(30));

@@ -191,9 +191,34 @@ START_TEST(an_early_stop_leaves_bounds_on_the_risk) {
     double optimum = solve_toy(&toy, &settings).result.objective;
     settings.max_iterations = 1 + _i % 3;
     Solved stopped = solve_toy(&toy, &settings);
+    Worst worst;
+    find_worst(&toy, &settings, stopped.decision, &worst);
+    if (kind_of(_i) == UNCERTAIN_ROWS) {
+        assert_in_ball(&toy, &settings, &worst);
+    }
     double slack = 3e-7 * (1 + fabs(optimum));
     ck_assert(stopped.result.lower_bound <= optimum + slack &&
               optimum - slack <= stopped.result.upper_bound);
+}
+END_TEST
+
+START_TEST(the_radius_price_is_the_slope_of_the_worst_case) {
+    Random random = {(uint64_t)_i + 5000};
+    Toy toy = random_toy(&random, kind_of(_i), true);
+    wdro_settings settings = random_ambiguity(&toy, &random, kind_of(_i));
+    settings.order = 1;
+    draw_measure(&random, &settings);
+    Solved solved = solve_toy(&toy, &settings);
+    double sense = toy.maximize ? -1 : 1;
+    double radius = settings.radius;
+    for (int side = -1; side <= 1; side += 2) { /* the worst case is concave in the radius */
+        Worst worst;
+        settings.radius = radius * (1 + 0.3 * side);
+        find_worst(&toy, &settings, solved.decision, &worst);
+        double tangent =
+            solved.result.objective + solved.result.radius_price * (settings.radius - radius);
+        ck_assert_double_le(sense * (worst.result.objective - tangent), 1e-5 * (1 + fabs(tangent)));
+    }
 }
 END_TEST
 
@@ -208,5 +233,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_value_at_risk_is_where_the_tail_begins, 0, 2);
     tcase_add_loop_test(tests, evaluation_ranks_the_costs_in_the_callers_array_or_its_own, 0, 2);
     tcase_add_loop_test(tests, tuning_compares_the_risk_of_all_held_out_costs, 0, 2);
+    tcase_add_loop_test(tests, the_radius_price_is_the_slope_of_the_worst_case, 0, seed_count(20));
     tcase_add_loop_test(tests, an_early_stop_leaves_bounds_on_the_risk, 0, seed_count(40));
 }
