@@ -56,3 +56,12 @@ bool wdro_should_stop(const Stop *stop) {
     return (monitor->cancelled && monitor->cancelled(monitor->context)) ||
            (isfinite(stop->deadline) && monitor->clock(monitor->context) >= stop->deadline);
 }
+
+static bool poll_limit_is_spent(void *context) {
+    PollLimit *limit = context;
+    return limit->polls-- <= 0 || wdro_should_stop(limit->stop);
+}
+
+Stop wdro_stop_after_polls(PollLimit *limit) {
+    return (Stop){{.cancelled = poll_limit_is_spent, .context = limit}, WDRO_INFINITY};
+}

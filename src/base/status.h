@@ -32,4 +32,12 @@ wdro_error wdro_check_limits(double tolerance, int max_iterations, double time_l
 Stop wdro_stop_after(const wdro_monitor *monitor, double seconds);
 bool wdro_should_stop(const Stop *stop);
 
+/* A stop that also comes after a number of polls. Unlike a time limit, that is repeatable. */
+typedef struct {
+    const Stop *stop;
+    double polls;
+} PollLimit;
+
+Stop wdro_stop_after_polls(PollLimit *limit);
+
 #endif

@@ -268,8 +268,10 @@ void explain_settings(const Job *job) {
     if (job->result.radius_is_idle && solved_a_ball && job->result.decision && !options->decision &&
         job->model.problem.first > 0) {
         note(options, "the radius cannot change this decision: only right-hand sides are "
-                      "uncertain, and they are unbounded, so every radius gives the decision of "
-                      "the sample average (SAA); bounds on the parameters (with --norm 1), "
+                      "uncertain, and they are unbounded where the cost rises fastest, so every "
+                      "radius gives the decision of "
+                      "the sample average (SAA); bounds on both sides of the parameters (or "
+                      "--support samples), "
                       "--order 2 or --order inf would change that");
     }
     if (job->radius > 0 && fabs(1 / job->result.norm - 1 / settings->norm) > 1e-14) {

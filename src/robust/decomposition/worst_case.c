@@ -67,7 +67,7 @@ static wdro_status search_at_lambda(Atoms *atoms, double lambda) {
  */
 static wdro_status bracket_lambda(Atoms *atoms, double lambda, double *spent, bool *two_sets) {
     double budget = atoms->instance->ambiguity.budget;
-    double least_lambda = atoms->decomposition->moved.least_lambda;
+    double least_lambda = atoms->decomposition->moved.least.slope;
     double low = -1;
     double high = WDRO_INFINITY;
     double step = atoms->gap_tolerance / budget;
@@ -184,10 +184,7 @@ static const double *steepest_known_vertex(Decomposition *decomposition) {
         return wdro_pool_vertex(&decomposition->lipschitz,
                                 wdro_steepest_vertex(&decomposition->lipschitz));
     }
-    int steepest = decomposition->moved.steepest_side;
-    return steepest == WDRO_NONE
-               ? NULL
-               : wdro_nth_dual(&decomposition->moved, decomposition->moved.side_vertices, steepest);
+    return decomposition->moved.least.steepest;
 }
 
 /* Tells the payments of the steepest vertex's direction, which has its slope from any point on. */

@@ -16,14 +16,6 @@ static bool searches_support(const Instance *instance) {
     return wdro_searches_support(&instance->problem, &instance->dimensions, &instance->settings);
 }
 
-static bool is_boxed(const wdro_problem *problem) {
-    bool boxed = true;
-    for (int side = 0; side < 2 * problem->parameters; side++) {
-        boxed = boxed && isfinite(wdro_support_slack(problem, side / 2, 0, wdro_side_sign(side)));
-    }
-    return boxed;
-}
-
 wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings *settings,
                                   wdro_fault *fault) {
     Ambiguity kind = wdro_ambiguity_kind(&instance->problem, settings);
@@ -43,11 +35,6 @@ wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings 
     } else if (!WDRO_WITH_ANY_SUPPORT && (settings->support.rows != 0 ||
                                           (settings->radius > 0 && searches_support(instance)))) {
         missing = "this support needs a build with WDRO_WITH_ANY_SUPPORT";
-    } else if (WDRO_WITH_ANY_SUPPORT && rows && settings->radius > 0 && kind.order == ORDER_ONE &&
-               searches_support(instance) && !is_boxed(&instance->problem)) {
-        missing = "at order 1 this support needs two bounds on every parameter";
-    } else if (!WDRO_WITH_INTEGERS && wdro_count_integers(instance) > 0) {
-        missing = "integer variables need a build with WDRO_WITH_INTEGERS";
     } else if (!WDRO_FULL_BUILD && settings->norm_max != WDRO_NORM_MAX_AUTO) {
         missing = "WDRO_SMALL has only WDRO_NORM_MAX_AUTO";
     }

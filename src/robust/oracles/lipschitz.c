@@ -24,8 +24,16 @@ void wdro_lipschitz_reset(Lipschitz *lipschitz, int theta) {
     lipschitz->random = (Random){1};
 }
 
+static bool bounds_lambda(const Lipschitz *lipschitz) {
+    return WDRO_WITH_ANY_SUPPORT && lipschitz->theta == WDRO_NONE;
+}
+
 static double vertex_norm(const Lipschitz *lipschitz, const double *vertex) {
     DualFunction *function = lipschitz->function;
+    if (bounds_lambda(lipschitz)) {
+        return wdro_steepest_recession_direction(
+            &function->instance->ambiguity, wdro_slope_in_move(function, vertex), function->move);
+    }
     return wdro_norm(function->instance->model.parameters, wdro_slope_in_move(function, vertex),
                      wdro_slope_exponent(&function->instance->ambiguity));
 }
@@ -62,7 +70,9 @@ static int vacate_slot(Lipschitz *lipschitz) {
         bool flatter = lipschitz->norms[v] < lipschitz->norms[worst];
         worst = (same_kind ? flatter : lipschitz->binding[worst]) ? v : worst;
     }
-    wdro_remove_cuts(lipschitz->sink, lipschitz->theta, worst);
+    if (!bounds_lambda(lipschitz)) {
+        wdro_remove_cuts(lipschitz->sink, lipschitz->theta, worst);
+    }
     return worst;
 }
 
@@ -93,6 +103,9 @@ static NormOutcome search_from(Lipschitz *lipschitz, SearchKind kind, int start,
     }
     NormObjective norm = {
         .kind = GAIN_NORM, .exponent = wdro_slope_exponent(&instance->ambiguity), .weight = 1};
+    if (bounds_lambda(lipschitz)) {
+        norm = wdro_recession_slope_gain(&instance->ambiguity);
+    }
     NormOutcome outcome = wdro_search_duals(lipschitz->separation, kind, norm, limits, vertex);
     if (wdro_search_status(outcome) == WDRO_OPTIMAL) {
         lipschitz->bound = wdro_min(outcome.bound, lipschitz->bound);
@@ -159,8 +172,22 @@ static OracleResult search_polyhedron(Lipschitz *lipschitz, const OracleRequest 
     return (OracleResult){status, .exact = largest_known_norm(lipschitz) <= limits.enough};
 }
 
+bool wdro_cut_on_lambda(DualFunction *function, const double *vertex,
+                        const OracleRequest *request) {
+    const Instance *instance = function->instance;
+    int size = wdro_point_size(&instance->model);
+    double *cut = wdro_slope_cut(function, vertex, function->move);
+    wdro_scale(size, wdro_tail_factor(&instance->settings), cut);
+    cut[wdro_lambda_index(&instance->model)] = -1;
+    bool violated = wdro_dot(size, cut, request->point) > wdro_cut_tolerance(request->sink);
+    if (violated) {
+        wdro_keep_cut(request->sink, cut, WDRO_NONE);
+    }
+    return violated;
+}
+
 /* The master keeps a cut only if it beats those before it, so the steepest goes last. */
-static void add_tangents(Lipschitz *lipschitz) {
+static void add_tangents(Lipschitz *lipschitz, const OracleRequest *request) {
     DualFunction *function = lipschitz->function;
     const Instance *instance = function->instance;
     int order[LIPSCHITZ_TANGENTS];
@@ -173,6 +200,13 @@ static void add_tangents(Lipschitz *lipschitz) {
         ceiling = lipschitz->norms[order[count]];
     }
 
+    if (bounds_lambda(lipschitz)) {
+        for (int n = 0; n < count; n++) {
+            vertex_norm(lipschitz, wdro_pool_vertex(lipschitz, order[n])); /* for its direction */
+            wdro_cut_on_lambda(function, wdro_pool_vertex(lipschitz, order[n]), request);
+        }
+        return;
+    }
     wdro_fill(wdro_point_size(&instance->model), 0, function->cut);
     wdro_add_optimality_cut(lipschitz->sink, function->cut, lipschitz->theta,
                             WDRO_NONE); /* L >= 0 */
@@ -193,7 +227,7 @@ OracleResult wdro_separate_lipschitz(Lipschitz *lipschitz, const OracleRequest *
         lipschitz->bound = WDRO_INFINITY;
     }
     OracleResult result = search_polyhedron(lipschitz, request);
-    add_tangents(lipschitz);
+    add_tangents(lipschitz, request);
     result.value = budget * largest_known_norm(lipschitz);
     result.bound = wdro_max(budget * lipschitz->bound, result.value);
     return result;

@@ -1,7 +1,9 @@
 /* Cuts on L(x) = max over p in P of |C(x) p|, the Lipschitz constant of the second-stage cost.
  *
  * At order 1 without bounds, the worst case is the samples' mean cost plus budget L(x). Each vertex
- * p stands for the paper's cone |C(x) p| <= L, which the master gets as tangents. */
+ * p stands for the paper's cone |C(x) p| <= L, which the master gets as tangents.
+ *
+ * With a support, only its recession directions count, and the tangents bound lambda. */
 #ifndef WDRO_ROBUST_ORACLES_LIPSCHITZ_H
 #define WDRO_ROBUST_ORACLES_LIPSCHITZ_H
 
@@ -12,7 +14,7 @@ typedef struct {
     Separation *separation;
     DualFunction *function;
     CutSink *sink; /* of the call that is running */
-    int theta;     /* the master's */
+    int theta;     /* the master's; WDRO_NONE for lambda */
     int capacity, count;
     double *vertices; /* [capacity + 1] duals; the last is scratch */
     double *norms;    /* [capacity] |C p| at the current decision */
@@ -31,6 +33,9 @@ static inline double *wdro_pool_vertex(const Lipschitz *lipschitz, int slot) {
 
 /* Searches P at the point, and adds the tangents that cut it off most. */
 OracleResult wdro_separate_lipschitz(Lipschitz *lipschitz, const OracleRequest *request);
+
+/* Keeps the cut  lambda >= the vertex's slope along function->move,  if the point violates it. */
+bool wdro_cut_on_lambda(DualFunction *function, const double *vertex, const OracleRequest *request);
 
 /* Marks the vertices whose cuts had multipliers in the master's last solve. */
 void wdro_mark_binding(Lipschitz *lipschitz, const CutSink *sink);

@@ -15,8 +15,7 @@ void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, Separation *sep
         (MovedSamples){.separation = separation, .function = function, .max_thetas = max_thetas};
     moved->vertices =
         WDRO_TAKE(arena, double, wdro_times((size_t)instance->samples.capacity, length));
-    moved->side_vertices =
-        WDRO_TAKE(arena, double, wdro_times(2 * (size_t)model->parameters, length));
+    wdro_least_lambda_carve(&moved->least, arena, separation);
     wdro_sample_search_carve(&moved->search, arena, separation, bases);
     if (wdro_has_room_for_rules(instance)) {
         moved->gaps = WDRO_TAKE(arena, double, instance->samples.capacity);
@@ -35,60 +34,7 @@ void wdro_moved_samples_reset(MovedSamples *moved) {
     for (int i = 0; i < instance->samples.count; i++) {
         wdro_fill(length, 0, wdro_nth_dual(moved, moved->vertices, i));
     }
-    for (int s = 0; s < 2 * instance->model.parameters; s++) {
-        wdro_fill(length, 0, wdro_nth_dual(moved, moved->side_vertices, s));
-    }
-}
-
-/* At order 1, a recession direction gains without end unless lambda is at least its slope. Each
- * slope is one LP over P. */
-static wdro_status find_least_lambda(MovedSamples *moved) {
-    const Ambiguity *ambiguity = &moved->function->instance->ambiguity;
-    int sides = wdro_has_linear_transport(ambiguity) ? 2 * ambiguity->problem->parameters : 0;
-    moved->least_lambda = 0;
-    moved->steepest_side = WDRO_NONE;
-    for (int s = 0; s < sides; s++) {
-        if (!wdro_is_recession_direction(ambiguity, s / 2, wdro_side_sign(s))) {
-            continue;
-        }
-        NormObjective slope = {
-            .linear = wdro_slope_objective(&moved->separation->set, s / 2, wdro_side_sign(s)),
-            .exponent = 1};
-        NormOutcome outcome = wdro_search_duals(moved->separation, SEARCH_ASCENT, slope, NULL,
-                                                wdro_nth_dual(moved, moved->side_vertices, s));
-        if (wdro_search_status(outcome) != WDRO_OPTIMAL) {
-            return wdro_search_status(outcome);
-        }
-        if (outcome.value > moved->least_lambda) {
-            moved->least_lambda = outcome.value;
-            moved->steepest_side = s;
-        }
-    }
-    return WDRO_OPTIMAL;
-}
-
-/* Keeps the cuts  lambda >= slope  that the point violates, and returns whether there are any. */
-static bool cut_on_lambda(MovedSamples *moved, const OracleRequest *request) {
-    DualFunction *function = moved->function;
-    const TwoStageLp *model = &function->instance->model;
-    bool violated = false;
-    for (int s = 0; s < 2 * model->parameters && moved->least_lambda > 0; s++) {
-        if (wdro_is_recession_direction(&function->instance->ambiguity, s / 2, wdro_side_sign(s))) {
-            wdro_fill(model->parameters, 0, function->move);
-            function->move[s / 2] = wdro_side_sign(s);
-            double *cut = wdro_slope_cut(function, wdro_nth_dual(moved, moved->side_vertices, s),
-                                         function->move);
-            wdro_scale(wdro_point_size(model), wdro_tail_factor(&function->instance->settings),
-                       cut);
-            cut[wdro_lambda_index(model)] = -1;
-            if (wdro_dot(wdro_point_size(model), cut, request->point) >
-                wdro_cut_tolerance(request->sink)) {
-                wdro_keep_cut(request->sink, cut, WDRO_NONE);
-                violated = true;
-            }
-        }
-    }
-    return violated;
+    wdro_least_lambda_reset(&moved->least);
 }
 
 static void add_moved_sample(MovedSamples *moved, const double *vertex, double weight,
@@ -265,10 +211,10 @@ static void submit_moved_cuts(const MovedSamples *moved, const OracleRequest *re
 OracleResult wdro_moved_samples_begin(MovedSamples *moved, const OracleRequest *request) {
     wdro_sample_search_begin(&moved->search, request->abandon);
     moved->raised = false;
-    OracleResult result = wdro_oracle_status(find_least_lambda(moved));
+    OracleResult result =
+        wdro_separate_least_lambda(&moved->least, request, wdro_has_rules(&moved->search));
     if (result.status == WDRO_OPTIMAL) {
-        double least = cut_on_lambda(moved, request) ? moved->least_lambda : 0;
-        result.lambda = wdro_max(first_lambda(moved), least);
+        result.lambda = wdro_max(first_lambda(moved), result.lambda);
     }
     result.lambda *= wdro_tail_factor(&moved->function->instance->settings);
     return result;

@@ -7,6 +7,7 @@
 #ifndef WDRO_ROBUST_ORACLES_MOVED_SAMPLES_H
 #define WDRO_ROBUST_ORACLES_MOVED_SAMPLES_H
 
+#include "robust/oracles/least_lambda.h"
 #include "robust/oracles/sample_search.h"
 
 typedef struct {
@@ -15,10 +16,8 @@ typedef struct {
     int max_thetas, clusters;
     double lambda;               /* of the last search */
     double *vertices;            /* [samples] duals: the best one known, or all 0 */
-    double *side_vertices;       /* [2 * parameters] duals: the steepest in each direction */
-    double least_lambda;         /* their largest slope in a recession direction */
-    int steepest_side;           /* where that is; WDRO_NONE if no slope is positive */
     double *cuts, *earlier_cuts; /* [max_thetas] cuts, at the last lambda and the one before */
+    LeastLambda least;
     SampleSearch search;
     double *gaps; /* [samples] with rules: how much more than its vertex each may pay */
     int depth;    /* the deepest that an upper bound goes; it grows whenever that falls short */

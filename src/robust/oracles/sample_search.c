@@ -207,24 +207,13 @@ static double bound_by_rules(SampleSearch *search, const SampleRequest *request)
     return wdro_rule_search_bound(rules);
 }
 
-/* A stop that also comes after a number of polls. Unlike a time limit, that is repeatable. */
-typedef struct {
-    const Stop *stop;
-    double polls;
-} PollLimit;
-
-static bool work_is_spent(void *context) {
-    PollLimit *limit = context;
-    return limit->polls-- <= 0 || wdro_should_stop(limit->stop);
-}
-
 /* Returns whether the search came to its end. One that ends without a bound leaves the rules to go
  * on. */
 static bool try_global_search(SampleSearch *search, const SampleRequest *request, double polls,
                               double *bound) {
     LocalSearch *local = &search->primal->local;
     PollLimit limit = {request->stop, polls};
-    Stop stop = {{.cancelled = work_is_spent, .context = &limit}, WDRO_INFINITY};
+    Stop stop = wdro_stop_after_polls(&limit);
     SampleRequest limited = *request;
     limited.stop = &stop;
     double gap = WDRO_INFINITY;
@@ -232,7 +221,7 @@ static bool try_global_search(SampleSearch *search, const SampleRequest *request
         search_polyhedron_for_sample(search, &limited, SEARCH_GLOBAL, local->vertex, &gap);
     wdro_local_search_start(local);
     *bound = isfinite(gap) ? wdro_min(local->value + gap, *bound) : *bound;
-    return !work_is_spent(&limit) &&
+    return !wdro_should_stop(&stop) &&
            (isfinite(gap) || request->depth >= DEPTH_BRANCH + SAMPLE_DOUBLINGS);
 }
 

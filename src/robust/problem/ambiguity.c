@@ -206,7 +206,9 @@ double wdro_steepest_recession_direction(const Ambiguity *ambiguity, const doubl
 
 NormObjective wdro_gain_at(const Ambiguity *ambiguity, const double *sample, double lambda) {
     if (wdro_has_support_gain(ambiguity)) {
-        return support_gain(ambiguity, sample, 1, lambda);
+        return lambda >= ambiguity->support->lipschitz
+                   ? (NormObjective){.kind = GAIN_NORM, .exponent = 1}
+                   : support_gain(ambiguity, sample, 1, lambda);
     }
     NormObjective gain = {.kind = GAIN_NORM, .exponent = wdro_exponent_value(ambiguity->dual)};
     bool per_sample = ambiguity->order == ORDER_INFINITY;

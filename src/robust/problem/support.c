@@ -135,6 +135,7 @@ void wdro_support_load(Support *support) {
 
 void wdro_support_fit(Support *support, const double *step) {
     MoveSet *moves = &support->moves;
+    support->lipschitz = WDRO_INFINITY;
     for (int r = 0; r < moves->rows; r++) {
         double unit = 0;
         for (int e = moves->start[r]; e < moves->start[r + 1]; e++) {

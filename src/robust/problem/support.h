@@ -16,6 +16,7 @@ typedef struct {
     double *row_units;     /* [rows] */
     double *lower, *upper; /* [parameters] a box around the support; if searched, the least one */
     bool *recedes;         /* [2 * parameters] whether a side's axis is a recession direction */
+    double lipschitz; /* a bound on the norm of every slope, at the current decision; or infinite */
 } Support;
 
 wdro_error wdro_check_support(const wdro_problem *problem, const wdro_support_rows *rows,
