@@ -1,6 +1,7 @@
 /* Solves that are stopped, on a model too large for the exact search. The clock counts its own
  * readings, so nothing here depends on the machine. */
 #include "base/features.h"
+#include "base/vector.h"
 #include "support/models.h"
 #include "support/test.h"
 #include "wdro_io.h"
@@ -9,6 +10,7 @@
 #include <string.h>
 
 enum { PERIODS = 10, PARAMETERS = 2 * PERIODS, SAMPLES = 12, MAX_REPORTS = 400 };
+#define ROUGH_GAP 0.05
 
 /* Two products share overtime and carry stock, so every demand's slope depends on many others. */
 static const char LOT_SIZING[] =
@@ -98,7 +100,7 @@ START_TEST(the_bounds_start_from_the_sample_average_and_close_steadily) {
     Plant *plant = open_plant(_i);
     double decision[PARAMETERS];
     wdro_result average = solve_at_radius_zero(plant);
-    plant->settings.tolerance = 0.05;
+    plant->settings.tolerance = ROUGH_GAP;
     wdro_result result = solve_plant(plant, plant->settings, decision);
     ck_assert_int_eq(result.status, WDRO_OPTIMAL);
     ck_assert_int_gt(plant->reports, 3);
@@ -108,7 +110,7 @@ START_TEST(the_bounds_start_from_the_sample_average_and_close_steadily) {
         ck_assert_double_ge(now->lower_bound, now[-1].lower_bound);
         ck_assert_double_le(now->upper_bound, now[-1].upper_bound);
         if (isfinite(now->upper_bound)) {
-            ck_assert_double_ge(now->lower_bound, (1 - 0.05) * average.objective);
+            ck_assert_double_ge(now->lower_bound, (1 - ROUGH_GAP) * average.objective);
             with_upper_bound++;
         }
     }
@@ -128,10 +130,61 @@ START_TEST(soon_after_radius_zero_there_is_a_decision_with_bounds) {
     ck_assert_double_ge(early.lower_bound, average.lower_bound * (1 - 1e-6));
     ck_assert_double_finite(early.upper_bound);
     plant->settings.max_iterations = 0;
-    plant->settings.tolerance = 0.05;
+    plant->settings.tolerance = ROUGH_GAP;
     wdro_result late = solve_plant(plant, plant->settings, decision);
     ck_assert_double_le(early.lower_bound, late.upper_bound);
     ck_assert_double_ge(early.upper_bound, late.lower_bound);
+    close_plant(plant);
+}
+END_TEST
+
+static double transport_distance(const Plant *plant, const wdro_distribution *worst) {
+    double order = plant->settings.order;
+    double total = 0;
+    for (int a = 0; a < worst->count; a++) {
+        double move[PARAMETERS];
+        for (int k = 0; k < PARAMETERS; k++) {
+            move[k] = worst->values[a * PARAMETERS + k] -
+                      plant->values[worst->sources[a] * PARAMETERS + k];
+        }
+        double length = wdro_norm(PARAMETERS, move, plant->settings.norm);
+        total = isinf(order) ? fmax(total, length) : total + worst->weights[a] * pow(length, order);
+    }
+    return isinf(order) ? total : pow(total, 1 / order);
+}
+
+static bool has_small_gap(void *context) {
+    const Plant *plant = context;
+    const wdro_progress *last = &plant->progress[plant->reports - (plant->reports > 0)];
+    return plant->reports > 0 && last->upper_bound < 1.08 * last->lower_bound;
+}
+
+START_TEST(a_cancelled_solve_gives_the_worst_distribution_that_it_found) {
+    Plant *plant = open_plant(_i);
+    double values[WDRO_MAX_ATOMS(SAMPLES) * PARAMETERS];
+    double weights[WDRO_MAX_ATOMS(SAMPLES)];
+    int sources[WDRO_MAX_ATOMS(SAMPLES)];
+    double decision[PARAMETERS];
+    wdro_distribution worst = {.values = values, .weights = weights, .sources = sources};
+    wdro_solver *solver = NULL;
+    wdro_result result;
+    wdro_evaluation there;
+    plant->settings.monitor.cancelled = has_small_gap;
+    ck_assert_int_eq(wdro_create(&plant->model.problem, SAMPLES, &plant->settings, &solver, NULL),
+                     WDRO_OK);
+    ck_assert_int_eq(wdro_set_samples(solver, &plant->samples, NULL), WDRO_OK);
+    ck_assert_int_eq(wdro_solve(solver, &result, NULL), WDRO_OK);
+    ck_assert_int_eq(result.status, WDRO_LIMIT);
+    memcpy(decision, result.decision, sizeof decision);
+    ck_assert_int_eq(wdro_worst_case(solver, decision, &result, &worst, NULL), WDRO_OK);
+    ck_assert_int_ge(worst.count, SAMPLES);
+    ck_assert_double_le(transport_distance(plant, &worst), plant->settings.radius * (1 + 1e-9));
+    plant->reports = 0;
+    wdro_samples atoms = {worst.count, values, weights};
+    ck_assert_int_eq(wdro_evaluate(solver, decision, &atoms, NULL, &there, NULL), WDRO_OK);
+    ck_assert_double_le(there.mean, result.upper_bound * (1 + 1e-9));
+    ck_assert_double_ge(there.mean, 0.97 * result.lower_bound);
+    wdro_destroy(solver);
     close_plant(plant);
 }
 END_TEST
@@ -193,6 +246,8 @@ END_TEST
 
 void add_tests(TCase *tests) {
     if (WDRO_WITH_RULES) {
+        tcase_add_loop_test(tests, a_cancelled_solve_gives_the_worst_distribution_that_it_found, 0,
+                            COUNT(SETS));
         tcase_add_loop_test(tests, the_bounds_start_from_the_sample_average_and_close_steadily, 0,
                             COUNT(SETS));
         tcase_add_loop_test(tests, soon_after_radius_zero_there_is_a_decision_with_bounds, 0,

@@ -47,7 +47,7 @@ void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const 
     }
     if (robust && wdro_uses_moved_samples(&instance->ambiguity)) {
         wdro_moved_samples_carve(&decomposition->moved, arena, &decomposition->separation,
-                                 &decomposition->average.bases, max_thetas);
+                                 &decomposition->average);
     } else if (robust) {
         wdro_lipschitz_carve(&decomposition->lipschitz, arena, &decomposition->separation);
     }
@@ -72,8 +72,9 @@ void wdro_decomposition_resume(Decomposition *decomposition, const Request *requ
 static void lay_out_master(Decomposition *decomposition, const Request *request, bool moved) {
     const Instance *instance = decomposition->instance;
     Master *master = &decomposition->master;
-    int clusters = moved ? decomposition->moved.clusters : decomposition->average.clusters;
-    int thetas = moved ? clusters : clusters * decomposition->average.blocks;
+    int clusters = moved ? decomposition->moved.layout.clusters : decomposition->average.clusters;
+    int thetas =
+        clusters * (moved ? decomposition->moved.layout.blocks : decomposition->average.blocks);
     if (wdro_uses_payments(instance)) {
         thetas = clusters = decomposition->payments->clusters;
     }
@@ -181,8 +182,9 @@ static bool solve_sample_average(Decomposition *decomposition, const Request *re
                                  Solution *solution) {
     const CutPool *pool = &decomposition->master.pool;
     bool moved = wdro_uses_moved_samples(&decomposition->instance->ambiguity);
-    bool same_thetas = !moved || (decomposition->average.blocks == 1 &&
-                                  decomposition->average.clusters == decomposition->moved.clusters);
+    bool same_thetas =
+        !moved || (decomposition->average.blocks == decomposition->moved.layout.blocks &&
+                   decomposition->average.clusters == decomposition->moved.layout.clusters);
     Request average = *request;
     average.prove = average.relaxation = true;
     wdro_copy(wdro_point_size(pool->model), pool->trial.point, solution->point);

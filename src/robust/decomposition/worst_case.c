@@ -10,6 +10,11 @@
 #include "robust/payments/mixture.h"
 
 enum { WORST_MAX_LAMBDAS = 200 };
+/* The relative loss that is accepted after a limit. */
+#define WORST_ROUGH_TOLERANCE 1e-3
+/* The search then starts at this share of lambda, where a quick one finds the moves that nearly
+ * pay. */
+#define WORST_FIRST_SHARE 0.75
 
 typedef struct {
     Decomposition *decomposition;
@@ -17,6 +22,7 @@ typedef struct {
     const double *point;
     wdro_distribution *worst;
     double gap_tolerance; /* what each of the approximations may lose */
+    double least_value;   /* no lambda gives less; minus infinity after a limit */
 } Atoms;
 
 static double *atom_at(const Atoms *atoms, int a) {
@@ -46,20 +52,27 @@ static double place_moves(Atoms *atoms, double lambda, int first) {
     return mean;
 }
 
+/* Every lambda gives at least the worst case, so a local search that reaches that value has missed
+ * nothing that matters. After a limit, whatever it has found in its time is taken. */
 static wdro_status search_at_lambda(Atoms *atoms, double lambda) {
     Decomposition *decomposition = atoms->decomposition;
     const Stop *stop = &atoms->instance->stop;
     OracleRequest request = {.point = atoms->point,
                              .sink = &decomposition->master.pool,
-                             .effort = EFFORT_GLOBAL,
                              .final = true,
                              .gap_tolerance = atoms->gap_tolerance / 16,
                              .gap_wanted = atoms->gap_tolerance / 16,
                              .stop = stop,
                              .abandon = stop};
-    return wdro_should_stop(stop)
-               ? WDRO_LIMIT
-               : wdro_search_moved_samples(&decomposition->moved, &request, lambda).status;
+    OracleResult result = wdro_search_moved_samples(&decomposition->moved, &request, lambda);
+    if (isinf(atoms->least_value)) {
+        return WDRO_OPTIMAL;
+    }
+    if (result.status == WDRO_OPTIMAL && !result.exact && !(result.value >= atoms->least_value)) {
+        request.effort = EFFORT_GLOBAL;
+        result = wdro_search_moved_samples(&decomposition->moved, &request, lambda);
+    }
+    return wdro_should_stop(stop) ? WDRO_LIMIT : result.status;
 }
 
 /* Places moves that fit the budget as the first N atoms, and, if `*two_sets`, ones that exceed
@@ -154,6 +167,9 @@ static wdro_status spend_on_recession(Atoms *atoms, const double *steepest, doub
         worker->sample[d] = 1;
         wdro_status status =
             wdro_solve_leniently(function->recourse, worker, &atoms->instance->stop);
+        if (status == WDRO_LIMIT && isinf(atoms->least_value) && a > 0) {
+            break;
+        }
         if (status != WDRO_OPTIMAL) {
             return status == WDRO_LIMIT ? status : WDRO_NUMERICAL_TROUBLE;
         }
@@ -180,6 +196,10 @@ static wdro_status spend_on_recession(Atoms *atoms, const double *steepest, doub
 }
 
 static const double *steepest_known_vertex(Decomposition *decomposition) {
+    if (wdro_is_lipschitz_penalty(&decomposition->instance->ambiguity) &&
+        decomposition->lipschitz.count == 0) {
+        return NULL;
+    }
     if (wdro_is_lipschitz_penalty(&decomposition->instance->ambiguity)) {
         return wdro_pool_vertex(&decomposition->lipschitz,
                                 wdro_steepest_vertex(&decomposition->lipschitz));
@@ -197,14 +217,37 @@ static void hand_over_recession(Atoms *atoms) {
     wdro_copy(instance->model.parameters, atoms->decomposition->function.move, steepest->move);
 }
 
+/* A stopped solve has last looked at some other decision. Its vertices stay, as starts. */
+static void return_to_incumbent(Atoms *atoms) {
+    Decomposition *decomposition = atoms->decomposition;
+    OracleRequest request = {.point = atoms->point, .sink = &decomposition->master.pool};
+    wdro_feasibility_cuts_begin(&decomposition->feasibility, &request);
+    if (wdro_uses_moved_samples(&atoms->instance->ambiguity)) {
+        wdro_sample_search_begin(&decomposition->moved.search, &atoms->instance->stop);
+    }
+}
+
 wdro_status wdro_decomposition_worst_case(Decomposition *decomposition, const Solution *solution,
                                           wdro_distribution *worst) {
     const Instance *instance = decomposition->instance;
     const Ambiguity *ambiguity = &instance->ambiguity;
+    bool stopped = solution->status == WDRO_LIMIT;
     /* An objective near 0 still has terms near 1, which keeps the far atom within reason. */
-    Atoms atoms = {decomposition, instance, solution->point, worst,
-                   0.2 *
-                       wdro_allowed_gap(instance, wdro_max(fabs(solution->upper), 1 / FAR_BOUND))};
+    double size = isfinite(solution->lower) ? wdro_max(fabs(solution->lower), 1 / FAR_BOUND) : 1;
+    double tolerance =
+        stopped ? WORST_ROUGH_TOLERANCE * size : 0.2 * wdro_allowed_gap(instance, size);
+    Atoms atoms = {decomposition,
+                   instance,
+                   solution->point,
+                   worst,
+                   tolerance,
+                   stopped
+                       ? -WDRO_INFINITY
+                       : solution->lower -
+                             wdro_first_stage_cost(&instance->model, solution->point) - tolerance};
+    if (stopped) {
+        return_to_incumbent(&atoms);
+    }
     if (wdro_uses_payments(instance)) {
         if (wdro_has_linear_transport(ambiguity) && !wdro_moves_jointly(ambiguity)) {
             hand_over_recession(&atoms);
@@ -216,8 +259,13 @@ wdro_status wdro_decomposition_worst_case(Decomposition *decomposition, const So
     wdro_status status = WDRO_OPTIMAL;
     worst->attained = true;
     if (wdro_uses_moved_samples(ambiguity) && wdro_has_lambda(ambiguity)) {
-        status = bracket_lambda(&atoms, solution->point[wdro_lambda_index(&instance->model)],
-                                &spent, &two_sets);
+        status = bracket_lambda(
+            &atoms,
+            stopped
+                ? WORST_FIRST_SHARE *
+                      decomposition->master.pool.center.point[wdro_lambda_index(&instance->model)]
+                : solution->point[wdro_lambda_index(&instance->model)],
+            &spent, &two_sets);
     } else {
         place_moves(&atoms, 0, 0);
     }

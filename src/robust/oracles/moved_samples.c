@@ -1,24 +1,24 @@
 /* One search of P for each sample, started from that sample's last vertex. */
 #include "robust/oracles/moved_samples.h"
 
-#include "robust/oracles/sample_average.h"
-
 enum { MOVED_POLL_INTERVAL = 16, MOVED_MODERATE_TRANSPORT = 64, MOVED_SURPRISE = 4 };
 
 void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, Separation *separation,
-                              SampleBases *bases, int max_thetas) {
+                              SampleAverage *average) {
+    int max_thetas = average->max_thetas;
     DualFunction *function = separation->set.function;
     const Instance *instance = function->instance;
     const TwoStageLp *model = &instance->model;
     size_t length = (size_t)model->rows + 1;
     *moved =
-        (MovedSamples){.separation = separation, .function = function, .max_thetas = max_thetas};
+        (MovedSamples){.separation = separation, .function = function, .layout.average = average};
     moved->vertices =
         WDRO_TAKE(arena, double, wdro_times((size_t)instance->samples.capacity, length));
     wdro_least_lambda_carve(&moved->least, arena, separation);
-    wdro_sample_search_carve(&moved->search, arena, separation, bases);
+    wdro_sample_search_carve(&moved->search, arena, separation, &average->bases);
     if (wdro_has_room_for_rules(instance)) {
         moved->gaps = WDRO_TAKE(arena, double, instance->samples.capacity);
+        moved->layout.parameter_blocks = WDRO_TAKE(arena, int, model->parameters);
     }
     moved->cuts = WDRO_TAKE(arena, double, wdro_at(max_thetas, wdro_point_size(model)));
     moved->earlier_cuts = WDRO_TAKE(arena, double, wdro_at(max_thetas, wdro_point_size(model)));
@@ -30,47 +30,28 @@ void wdro_moved_samples_reset(MovedSamples *moved) {
     wdro_sample_search_reset(&moved->search);
     moved->depth = DEPTH_BEST_RULE;
     moved->fresh = true;
-    moved->clusters = wdro_min_int(moved->max_thetas, instance->samples.count);
+    const Ambiguity *ambiguity = &instance->ambiguity;
+    wdro_lay_out_thetas(&moved->layout, WDRO_WITH_RULES && wdro_is_separable(ambiguity) &&
+                                            wdro_support_row_count(ambiguity) == 0);
     for (int i = 0; i < instance->samples.count; i++) {
         wdro_fill(length, 0, wdro_nth_dual(moved, moved->vertices, i));
     }
     wdro_least_lambda_reset(&moved->least);
 }
 
-static void add_moved_sample(MovedSamples *moved, const double *vertex, double weight,
-                             double *cut) {
-    DualFunction *function = moved->function;
-    const TwoStageLp *model = &function->instance->model;
-    cut[wdro_lambda_index(model)] -=
-        weight * wdro_worst_perturbation(function, vertex, moved->lambda, moved->search.sample);
-    cut[wdro_constant_index(model)] +=
-        weight * wdro_dual_offset(model, vertex, function->reduced_costs);
-    for (int r = 0; r <= model->rows; r++) {
-        if (vertex[r] != 0) {
-            wdro_add_rhs(model, r, weight * vertex[r], moved->search.sample, cut);
-        }
-    }
+static int theta_count(const MovedSamples *moved) {
+    return moved->layout.clusters * moved->layout.blocks;
 }
 
-/* Makes the clusters' cuts from their samples' vertices, and returns their mean at the point. A cut
- * is NaN if one of its samples has no vertex yet. */
+/* Writes the cuts of the present vertices, and returns their value at the point. */
 static double make_moved_cuts(MovedSamples *moved, const double *point) {
-    const Instance *instance = moved->function->instance;
-    const SampleSet *samples = &instance->samples;
-    int size = wdro_point_size(&instance->model);
+    int size = wdro_point_size(&moved->function->instance->model);
     double value = 0;
-    for (int cluster = 0, i = 0; cluster < moved->clusters; cluster++) {
-        double *cut = moved->cuts + wdro_at(cluster, size);
-        wdro_fill(size, 0, cut);
-        for (; i < wdro_cluster_start(cluster + 1, moved->clusters, samples->count); i++) {
-            const double *vertex = wdro_nth_dual(moved, moved->vertices, i);
-            wdro_get_sample(samples, i, moved->search.sample);
-            add_moved_sample(moved, vertex, moved->clusters * samples->weights[i], cut);
-            cut[size - 1] = vertex[instance->model.rows] != 0 ? cut[size - 1] : NAN;
-        }
-        value += wdro_dot(size, cut, point) / moved->clusters;
+    wdro_write_moved_cuts(&moved->layout, moved->vertices, moved->lambda, moved->cuts);
+    for (int theta = 0; theta < theta_count(moved); theta++) {
+        value += wdro_dot(size, moved->cuts + wdro_at(theta, size), point);
     }
-    return value;
+    return value / moved->layout.clusters;
 }
 
 /* One depth for every sample whose gap is still open. The result's bound is the mean gap. */
@@ -116,7 +97,8 @@ static bool center_has_risen(MovedSamples *moved, const OracleRequest *request) 
 /* Each depth leaves a bound on all samples, so a stop in a later one loses little. */
 static OracleResult bound_samples(MovedSamples *moved, const OracleRequest *request) {
     OracleResult result =
-        search_samples(moved, request, request->final ? DEPTH_LOCAL : DEPTH_THOROUGH);
+        search_samples(moved, request,
+                       request->final || isinf(request->gap_wanted) ? DEPTH_LOCAL : DEPTH_THOROUGH);
     if (result.status == WDRO_OPTIMAL && !request->final && center_has_risen(moved, request)) {
         return result;
     }
@@ -143,12 +125,11 @@ static OracleResult bound_samples(MovedSamples *moved, const OracleRequest *requ
 static double mean_transport(const MovedSamples *moved) {
     const TwoStageLp *model = &moved->function->instance->model;
     double sum = 0;
-    for (int cluster = 0; cluster < moved->clusters; cluster++) {
+    for (int theta = 0; theta < theta_count(moved); theta++) {
         sum -=
-            moved
-                ->cuts[wdro_at(cluster, wdro_point_size(model)) + (size_t)wdro_lambda_index(model)];
+            moved->cuts[wdro_at(theta, wdro_point_size(model)) + (size_t)wdro_lambda_index(model)];
     }
-    return sum / moved->clusters;
+    return sum / moved->layout.clusters;
 }
 
 OracleResult wdro_search_moved_samples(MovedSamples *moved, const OracleRequest *request,
@@ -196,14 +177,14 @@ static void submit_moved_cuts(const MovedSamples *moved, const OracleRequest *re
     const Instance *instance = moved->function->instance;
     int size = wdro_point_size(&instance->model);
     bool too_far = moved->raised && mean_transport(moved) < 1;
-    for (int cluster = 0; cluster < moved->clusters; cluster++) {
-        const double *earlier = moved->earlier_cuts + wdro_at(cluster, size);
-        const double *cut = moved->cuts + wdro_at(cluster, size);
+    for (int theta = 0; theta < theta_count(moved); theta++) {
+        const double *earlier = moved->earlier_cuts + wdro_at(theta, size);
+        const double *cut = moved->cuts + wdro_at(theta, size);
         if (too_far && !isnan(earlier[size - 1])) {
-            wdro_keep_cut(request->sink, earlier, cluster);
+            wdro_keep_cut(request->sink, earlier, theta);
         }
         if (!isnan(cut[size - 1])) {
-            wdro_add_optimality_cut(request->sink, cut, cluster, WDRO_NONE);
+            wdro_add_optimality_cut(request->sink, cut, theta, WDRO_NONE);
         }
     }
 }

@@ -3,20 +3,21 @@
  *     max over p in P and moves of  offset(p) + p'g(x, moved sample) - lambda transport.
  *
  * For fixed p and move this is affine in (x, lambda), which gives the cut. Orders 2 and infinity
- * and bounded supports are solved this way. Each cluster of samples has one theta. */
+ * and bounded supports are solved this way.  */
 #ifndef WDRO_ROBUST_ORACLES_MOVED_SAMPLES_H
 #define WDRO_ROBUST_ORACLES_MOVED_SAMPLES_H
 
 #include "robust/oracles/least_lambda.h"
+#include "robust/oracles/moved_cuts.h"
 #include "robust/oracles/sample_search.h"
 
 typedef struct {
     Separation *separation;
     DualFunction *function;
-    int max_thetas, clusters;
+    ThetaLayout layout;
     double lambda;               /* of the last search */
     double *vertices;            /* [samples] duals: the best one known, or all 0 */
-    double *cuts, *earlier_cuts; /* [max_thetas] cuts, at the last lambda and the one before */
+    double *cuts, *earlier_cuts; /* [thetas] cuts, at the last lambda and the one before */
     LeastLambda least;
     SampleSearch search;
     double *gaps; /* [samples] with rules: how much more than its vertex each may pay */
@@ -26,7 +27,7 @@ typedef struct {
 } MovedSamples;
 
 void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, Separation *separation,
-                              SampleBases *bases, int max_thetas);
+                              SampleAverage *average);
 
 /* Each theta then costs 1 / clusters. */
 void wdro_moved_samples_reset(MovedSamples *moved);
