@@ -37,7 +37,7 @@ typedef struct {
 typedef struct IpmWorkspace IpmWorkspace;
 
 /* Below this, a workspace with room for dense factors is not worth shrinking. */
-enum { IPM_WORTH_MEASURING = 1 << 20 };
+enum { IPM_WORTH_MEASURING = 1 << 24 };
 
 /* For IpmShape.measured_bytes: what the program's arrays and factors take, by a symbolic analysis.
  * That runs in `scratch`, and needs less room than its answer. With NULL it allocates its own,

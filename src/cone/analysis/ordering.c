@@ -237,8 +237,8 @@ static int order_begin(Ordering *ordering, const Border *schur, Poll *poll) {
     return dense;
 }
 
-void wdro_order(Ordering *ordering, const Pattern *pattern, const Border *schur, Poll *poll,
-                int *order) {
+int wdro_order(Ordering *ordering, const Pattern *pattern, const Border *schur, Poll *poll,
+               int *order) {
     ordering->pattern = pattern;
     int dense = order_begin(ordering, schur, poll), count = 0;
     for (int left = pattern->nodes; left > pattern->border + dense && !poll->stopped; left--) {
@@ -258,10 +258,12 @@ void wdro_order(Ordering *ordering, const Pattern *pattern, const Border *schur,
         order[count++] = pivot;
         wdro_poll_after(poll, order_eliminate(ordering, pivot, left - 1));
     }
+    int tail = count;
     /* The rest: variables, and then rows. */
     for (int node = pattern->border; node < pattern->nodes; node++) {
         if (ordering->state[node] != NODE_ORDERED) {
             order[count++] = node;
         }
     }
+    return tail;
 }

@@ -22,8 +22,9 @@ typedef struct {
 
 void wdro_ordering_carve(Ordering *ordering, Arena *arena, Graph *graph);
 
-/* Fills order [nodes - border], unless the poll stops it. The graph is spoilt. */
-void wdro_order(Ordering *ordering, const Pattern *pattern, const Border *schur, Poll *poll,
-                int *order);
+/* Fills order [nodes - border], unless the poll stops it. The graph is spoilt. Returns where
+ * its tail begins: the nodes that are dense, or were left when the rest had become so. */
+int wdro_order(Ordering *ordering, const Pattern *pattern, const Border *schur, Poll *poll,
+               int *order);
 
 #endif

@@ -110,7 +110,7 @@ static bool symbolic_build_tree(const SymbolicFactor *symbolic, const Graph *gra
 }
 
 /* Renumbers the columns so that each subtree is contiguous, which changes no fill. A column's last
- * child then comes just before it. */
+ * child then comes just before it. The tail stays together, since it makes wide supernodes. */
 static void symbolic_postorder(const SymbolicFactor *symbolic, const EliminationTree *tree) {
     int n = symbolic->pivot_count, *size = tree->mark, *place = tree->top;
     wdro_fill_int(n, 1, size);
@@ -119,11 +119,12 @@ static void symbolic_postorder(const SymbolicFactor *symbolic, const Elimination
             size[tree->parent[k]] += size[k];
         }
     }
-    int *free_place = size, free_for_roots = n - 1; /* the last that a subtree has left */
+    int *free_place = size, free_for_roots = tree->tail - 1; /* the last that a subtree has left */
     for (int k = n - 1; k >= 0; k--) {
-        int parent = tree->parent[k], *next = parent < n ? &free_place[parent] : &free_for_roots;
-        place[k] = *next;
-        *next -= size[k];
+        int parent = tree->parent[k],
+            *next = parent < tree->tail ? &free_place[parent] : &free_for_roots;
+        place[k] = k < tree->tail ? *next : k;
+        *next -= k < tree->tail ? size[k] : 0;
         free_place[k] = place[k] - 1;
         /* The pivots hold the renumbered tree meanwhile, with the parent as `indices`. */
         symbolic->pivots[place[k]] = (Pivot){.node = tree->order[k],

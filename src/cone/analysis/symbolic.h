@@ -66,6 +66,7 @@ typedef struct {
     int *count;  /* the entries below the diagonal; later, those below a supernode */
     int *top;    /* the last column of its supernode */
     int *mark;
+    int tail; /* from this rank on, the order is kept as it is */
 } EliminationTree;
 
 void wdro_symbolic_carve(SymbolicFactor *symbolic, Arena *arena, const PatternLimits *limits);

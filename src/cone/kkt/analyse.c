@@ -69,7 +69,8 @@ static void analyse_factor(Analysis *analysis, Stage *stage, const Border *schur
     wdro_analysis_scratch_carve(&scratch, &room);
 
     wdro_graph_build(&scratch.graph, &stage->pattern, schur);
-    wdro_order(&scratch.ordering, &stage->pattern, schur, poll, scratch.tree.order);
+    scratch.tree.tail =
+        wdro_order(&scratch.ordering, &stage->pattern, schur, poll, scratch.tree.order);
     wdro_graph_build(&scratch.graph, &stage->pattern, schur);
     DenseChoice choice = !WDRO_FULL_BUILD || analysis->plan == PLAN_PLAIN ? DENSE_NEVER
                          : stage->layout.blocks > 1                       ? DENSE_IF_LONG

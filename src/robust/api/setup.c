@@ -1,6 +1,9 @@
 /* Checks the settings, lays a solver out in its buffer, and gives it samples and a radius. */
 
 #include "robust/api/solver.h"
+#include "robust/formulation/sizing.h"
+
+#include <stdint.h>
 
 enum { SETUP_MAX_THREADS = 1024 };
 
@@ -97,6 +100,27 @@ static void carve_solver(wdro_solver *solver, Arena *arena, int max_samples) {
     solver->scratch = WDRO_TAKE(arena, double, problem->parameters + 1);
 }
 
+/* For a solver whose instance is checked. SIZE_MAX if it is too large. */
+static size_t solver_bytes(wdro_solver *solver, int max_samples) {
+    Arena arena = wdro_arena_measuring();
+    wdro_arena_take(&arena, 1, sizeof *solver);
+    carve_solver(solver, &arena, max_samples);
+    return arena.exhausted ? SIZE_MAX : wdro_arena_bytes(&arena);
+}
+
+/* Where the instance's size would be large, and beyond `enough`, it gets room for sparse factors
+ * only. `scratch` is as in wdro_measure_engine. */
+static size_t sparse_solver_bytes(wdro_solver *solver, int max_samples, size_t enough,
+                                  const Arena *scratch) {
+    size_t bytes = solver_bytes(solver, max_samples);
+    if (WDRO_FULL_BUILD && bytes > IPM_WORTH_MEASURING && bytes > enough) {
+        solver->instance.engine_kilobytes =
+            wdro_measure_engine(&solver->instance, max_samples, scratch);
+        bytes = solver_bytes(solver, max_samples);
+    }
+    return bytes;
+}
+
 static wdro_error measure_solver(const wdro_problem *problem, int max_samples,
                                  const wdro_settings *settings, int economy, size_t *bytes,
                                  wdro_fault *fault) {
@@ -108,13 +132,11 @@ static wdro_error measure_solver(const wdro_problem *problem, int max_samples,
     if (error) {
         return error;
     }
-    Arena arena = wdro_arena_measuring();
-    wdro_arena_take(&arena, 1, sizeof solver);
-    carve_solver(&solver, &arena, max_samples);
-    if (arena.exhausted) {
+    size_t needed = sparse_solver_bytes(&solver, max_samples, 0, NULL);
+    if (needed == SIZE_MAX) {
         return wdro_fail(fault, WDRO_ERROR_MEMORY, "the problem is too large for this machine");
     }
-    *bytes = wdro_arena_bytes(&arena);
+    *bytes = needed;
     return WDRO_OK;
 }
 
@@ -135,22 +157,25 @@ wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_s
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "there is no place for the solver");
     }
     *solver = NULL;
-    size_t needed = 0;
-    int economy = ECONOMY_NONE;
-    wdro_error error = measure_solver(problem, max_samples, settings, economy, &needed, fault);
-    while (!error && needed > bytes && economy < ECONOMY_UTMOST) {
-        error = measure_solver(problem, max_samples, settings, ++economy, &needed, fault);
-    }
+    wdro_solver plan = {0};
+    wdro_error error = check_instance(&plan.instance, problem, max_samples, settings, fault);
     if (error) {
         return error;
+    }
+    Arena arena = wdro_arena_over(buffer, bytes);
+    size_t needed = sparse_solver_bytes(&plan, max_samples, bytes, &arena);
+    while (needed > bytes && plan.instance.economy < ECONOMY_UTMOST) {
+        plan.instance.economy++;
+        needed = solver_bytes(&plan, max_samples);
     }
     if (!buffer || bytes < needed) {
         return wdro_fail(fault, WDRO_ERROR_BUFFER,
                          "the buffer is smaller than wdro_least_workspace_size says");
     }
-    Arena arena = wdro_arena_over(buffer, bytes);
+    arena = wdro_arena_over(buffer, bytes);
     wdro_solver *built = WDRO_TAKE(&arena, wdro_solver, 1);
-    *built = (wdro_solver){.instance.economy = economy};
+    *built = (wdro_solver){.instance = {.economy = plan.instance.economy,
+                                        .engine_kilobytes = plan.instance.engine_kilobytes}};
     check_instance(&built->instance, problem, max_samples, settings, NULL);
     carve_solver(built, &arena, max_samples);
     if (WDRO_WITH_ANY_SUPPORT && built->instance.ambiguity.support) {

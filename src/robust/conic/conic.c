@@ -25,6 +25,8 @@ void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *i
         }
     }
     wdro_builder_carve(&conic->builder, arena, &shape, instance->problem.rows);
+    shape.measured_bytes =
+        WDRO_FULL_BUILD ? wdro_times((size_t)instance->engine_kilobytes, 1024) : 0;
     conic->ipm = wdro_ipm_carve(arena, &shape);
     conic->columns =
         WDRO_TAKE(arena, double, wdro_max_int(shape.link.columns, shape.block.columns));
@@ -63,10 +65,10 @@ static void take_ipm_bounds(void *context, const wdro_progress *progress) {
     wdro_report_progress(conic->instance, conic->request, conic->solution);
 }
 
-static BlockAngularProgram build_cost_program(ConicReformulation *conic, const double *fixed) {
+BlockAngularProgram wdro_conic_program(ConicReformulation *conic, const Request *request,
+                                       const double *fixed) {
     static const double whole = 1;
     const Instance *instance = conic->instance;
-    const Request *request = conic->request;
     wdro_builder_clear(&conic->builder, fixed);
     conic->builder.lower = request->lower;
     conic->builder.upper = request->upper;
@@ -95,7 +97,7 @@ static IpmOutcome run_penalized(ConicReformulation *conic, BlockAngularProgram p
     if (outcome.status == WDRO_OPTIMAL && outcome.upper_bound - first.lower_bound <= polish->gap) {
         outcome.lower_bound = wdro_min(first.lower_bound, outcome.objective);
     } else {
-        program = build_cost_program(conic, NULL);
+        program = wdro_conic_program(conic, conic->request, NULL);
         outcome = wdro_ipm_solve(conic->ipm, &program,
                                  &(IpmOptions){.tolerance = conic_tolerance(conic)});
     }
@@ -107,7 +109,7 @@ static IpmOutcome run_penalized(ConicReformulation *conic, BlockAngularProgram p
 static IpmOutcome run_cost_program(ConicReformulation *conic, const double *fixed, Polish *polish) {
     const Instance *instance = conic->instance;
     const Request *request = conic->request;
-    BlockAngularProgram program = build_cost_program(conic, fixed);
+    BlockAngularProgram program = wdro_conic_program(conic, conic->request, fixed);
     IpmOptions options = {.tolerance = conic_tolerance(conic),
                           .max_iterations = instance->settings.max_iterations,
                           .warm = request->warm,

@@ -21,6 +21,10 @@ typedef struct {
 void wdro_conic_carve(ConicReformulation *conic, Arena *arena, const Instance *instance,
                       bool robust);
 
+/* Writes the program within the request's bounds, or with x held at `fixed` if that is not NULL. */
+BlockAngularProgram wdro_conic_program(ConicReformulation *conic, const Request *request,
+                                       const double *fixed);
+
 /* The mean-value problem must have been solved and be feasible. A fixed decision is taken from
  * solution->point. */
 void wdro_conic_solve(ConicReformulation *conic, MeanValueProblem *mean_value,

@@ -20,6 +20,7 @@ typedef struct {
     Ambiguity ambiguity;
     Stop stop;
     int economy;
+    int engine_kilobytes; /* for the cone program's solver; with 0, it has room for dense factors */
 } Instance;
 
 static inline void wdro_set_instance_radius(Instance *instance, double radius) {
