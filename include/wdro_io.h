@@ -79,6 +79,9 @@ typedef struct {
     wdro_position *support_positions; /* [support.rows] */
     /* max, min and abs add the last so many variables of each stage, and the last so many rows. */
     int hidden_first, hidden_second, hidden_rows;
+    int constant_count;      /* scalars and members of families, as they were declared */
+    char **constant_names;   /* [constant_count] */
+    double *constant_values; /* [constant_count] */
     uint64_t reserved[6];
 } wdro_model;
 
@@ -196,7 +199,7 @@ typedef struct {
 
 /* Writes a header, valid as C99 and as C++, that defines NAME_problem, NAME_samples,
  * NAME_settings() and NAME_first_names, and the macros NAME_FIRST, NAME_PARAMETERS,
- * NAME_MAX_SAMPLES and NAME_WORKSPACE_BYTES. */
+ * NAME_MAX_SAMPLES and NAME_WORKSPACE_BYTES, and an index for each name, such as NAME_ROW_LABEL. */
 WDRO_API void wdro_write_c_data(FILE *file, const wdro_c_data *data);
 
 /* ---- Charts ---- */

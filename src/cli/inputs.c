@@ -60,34 +60,65 @@ static bool split_constants(const Options *options, Constants *constants) {
     return true;
 }
 
-static int read_model(const Options *options, const Constants *constants, wdro_model *model) {
-    wdro_messages messages = console_messages();
+static wdro_error read_model(const Options *options, const wdro_constant *constants, int count,
+                             wdro_model *model, wdro_messages *messages) {
     const Host *host = current_host();
     wdro_model_options chosen = {.relax = options->relax ? WDRO_RELAX_ALL : WDRO_RELAX_NONE,
-                                 .constant_count = host ? host->constant_count : constants->count,
-                                 .constants = host ? host->constants : constants->items,
+                                 .constant_count = host ? host->constant_count : count,
+                                 .constants = host ? host->constants : constants,
                                  .first = options->first,
                                  .uncertain = options->uncertain,
                                  .load_table = load_table,
                                  .context = (void *)options};
     chosen.relax = options->relax_second_stage ? WDRO_RELAX_SECOND_STAGE : chosen.relax;
     wdro_source source;
-    wdro_error error = load_source(options->files[0], &source, &messages);
+    wdro_error error = load_source(options->files[0], &source, messages);
     if (error == WDRO_OK) {
-        error = wdro_read_model_with(&source, &chosen, model, &messages);
+        error = wdro_read_model_with(&source, &chosen, model, messages);
         wdro_source_free(&source);
     }
-    return report_error(error, &messages);
+    return error;
+}
+
+static void free_constants(Constants *constants) {
+    for (int k = 0; k < constants->count; k++) {
+        free((void *)constants->items[k].name);
+    }
 }
 
 int load_model(const Options *options, wdro_model *model) {
     Constants constants = {.count = 0};
-    int code = split_constants(options, &constants) ? read_model(options, &constants, model)
-                                                    : fail_memory();
-    for (int k = 0; k < constants.count; k++) {
-        free((void *)constants.items[k].name);
-    }
+    wdro_messages messages = console_messages();
+    int code =
+        split_constants(options, &constants)
+            ? report_error(read_model(options, constants.items, constants.count, model, &messages),
+                           &messages)
+            : fail_memory();
+    free_constants(&constants);
     return code;
+}
+
+bool reload_model(const Options *options, const wdro_constant *changes, int count,
+                  wdro_model *model) {
+    Constants given = {.count = 0};
+    wdro_constant *all = WDRO_NEW(wdro_constant, count + options->constant_count);
+    bool read = all && split_constants(options, &given);
+    int used = 0;
+    for (; read && used < count; used++) {
+        all[used] = changes[used];
+    }
+    for (int k = 0; read && k < given.count; k++) {
+        bool changed = false;
+        for (int c = 0; c < count; c++) {
+            changed = changed || strcmp(changes[c].name, given.items[k].name) == 0;
+        }
+        all[used] = given.items[k];
+        used += !changed;
+    }
+    read = read && read_model(options, all, used, model, NULL) == WDRO_OK;
+    free_constants(&given);
+    free(all);
+    return read;
 }
 
 int load_samples(const Options *options, const wdro_model *model, wdro_table *table) {

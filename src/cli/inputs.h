@@ -9,6 +9,10 @@
 int load_model(const Options *options, wdro_model *model);
 /* SAMPLES */
 int load_samples(const Options *options, const wdro_model *model, wdro_table *table);
+/* MODEL again, in silence, with other values for some constants. Returns whether it could be read.
+ */
+bool reload_model(const Options *options, const wdro_constant *changes, int count,
+                  wdro_model *model);
 /* MODEL SAMPLES, or with --smps, CORE TIME STOCH */
 int load_model_and_samples(const Options *options, wdro_model *model, wdro_table *table);
 /* The file of --decision. */

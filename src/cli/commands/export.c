@@ -1,5 +1,6 @@
 /* wdro export: the robust problem as one cone program in CBF, or the model as C data. */
 #include "cli/commands/commands.h"
+#include "cli/commands/export_header.h"
 #include "cli/commands/run_job.h"
 #include "cli/console.h"
 #include "cli/report/explain.h"
@@ -32,8 +33,6 @@ static void report(const Job *job, const Size sizes[2]) {
         print_field(sizes[1].label, "%.0f", sizes[1].value);
     }
 }
-
-/* ---- CBF ---- */
 
 typedef struct {
     wdro_cone_problem *program;
@@ -75,49 +74,6 @@ static int export_program(Job *job) {
                              {"constraints", "constraints", exported.program->rows}});
     }
     wdro_export_free(exported.program);
-    return code;
-}
-
-/* ---- C data ---- */
-
-static wdro_error write_header(FILE *file, const void *content) {
-    wdro_write_c_data(file, content);
-    return WDRO_OK;
-}
-
-static int export_header(Job *job) {
-    const Options *options = job->options;
-    int count = job->table.samples.count;
-    if (options->max_samples > 0 && options->max_samples < count) {
-        return fail_usage(options->command,
-                          "--max-samples %d is less than the %d samples that the header will hold; "
-                          "raise it, or give fewer samples",
-                          options->max_samples, count);
-    }
-    const char *slash = strrchr(options->output, '/');
-    const char *file_name = slash ? slash + 1 : options->output;
-    char name[64];
-    snprintf(name, sizeof name, "%.*s", (int)(strlen(file_name) - strlen(".h")), file_name);
-    wdro_settings settings = options->settings;
-    wdro_model_settings(&job->model, &settings);
-    settings.radius = job->radius;
-    settings.time_limit = WDRO_INFINITY;
-    wdro_c_data data = {name,
-                        &job->model,
-                        &job->table.samples,
-                        &settings,
-                        options->max_samples > 0 ? options->max_samples : count,
-                        0};
-    int code = explain_fault(job, wdro_least_workspace_size(&job->model.problem, data.max_samples,
-                                                            &settings, &data.workspace_bytes,
-                                                            &job->fault));
-    if (code == 0) {
-        code = write_file(options->output, write_header, &data);
-    }
-    if (code == 0) {
-        report(job, (Size[]){{"max_samples", "room for samples", data.max_samples},
-                             {"workspace_bytes", "workspace bytes", (double)data.workspace_bytes}});
-    }
     return code;
 }
 

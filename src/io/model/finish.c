@@ -103,6 +103,21 @@ static bool move_symbols(ModelBuilder *builder, wdro_model *model) {
     return allocated;
 }
 
+static bool move_constants(ModelBuilder *builder, wdro_model *model) {
+    int count = builder->symbol_counts[SYMBOL_CONSTANT];
+    model->constant_names = WDRO_NEW(char *, count);
+    model->constant_values = WDRO_NEW(double, count);
+    bool allocated = model->constant_names && model->constant_values;
+    for (int i = 0; allocated && i < builder->symbols.count; i++) {
+        if (builder->symbols.items[i].kind == SYMBOL_CONSTANT) {
+            model->constant_names[model->constant_count] = builder->names.list.items[i];
+            model->constant_values[model->constant_count++] = builder->symbols.items[i].lower;
+            builder->names.list.items[i] = NULL;
+        }
+    }
+    return allocated;
+}
+
 static bool move_rows(ModelBuilder *builder, wdro_model *model) {
     bool allocated = true;
     Arrays rows = new_arrays(model->problem.rows, &allocated);
@@ -170,8 +185,8 @@ bool wdro_finish_model(ModelBuilder *builder, wdro_model *model) {
     model->hidden_rows = rows[ROW_DEFINITION];
     model->support.rows = rows[ROW_SUPPORT];
     number_variables(builder, model);
-    if (!move_symbols(builder, model) || !move_rows(builder, model) ||
-        !move_terms(builder, model)) {
+    if (!move_symbols(builder, model) || !move_constants(builder, model) ||
+        !move_rows(builder, model) || !move_terms(builder, model)) {
         wdro_model_free(model);
         return wdro_text_allocated(builder->text, false);
     }

@@ -21,6 +21,8 @@ void wdro_model_free(wdro_model *model) {
     free(model->variable_positions);
     free(model->parameter_positions);
     free(model->integer);
+    wdro_strings_free(model->constant_names, model->constant_count);
+    free(model->constant_values);
     free((void *)model->support.entries);
     free((void *)model->support.lower);
     free((void *)model->support.upper);

@@ -1,6 +1,7 @@
 /* A problem, its samples and its settings as constants in a C header. */
-#include "wdro_io.h"
+#include "io/write/c_header.h"
 
+#include "io/text/names.h"
 #include "io/text/number.h"
 
 enum { NAME_ROOM = 48, NUMBERS_ON_A_LINE = 4 };
@@ -57,18 +58,20 @@ static void write_member(const Header *header, const char *name, bool present) {
             present ? name : "");
 }
 
+ProblemArray wdro_problem_array(const wdro_problem *problem, int array) {
+    const ProblemArray arrays[PROBLEM_ARRAYS] = {
+        {"terms", NULL, problem->term_count},
+        {"row_lower", problem->row_lower, problem->rows},
+        {"row_upper", problem->row_upper, problem->rows},
+        {"lower", problem->lower, problem->first + problem->second},
+        {"upper", problem->upper, problem->first + problem->second},
+        {"support_lower", problem->support_lower, problem->parameters},
+        {"support_upper", problem->support_upper, problem->parameters}};
+    return arrays[array];
+}
+
 static void write_problem(const Header *header, const wdro_problem *problem) {
     FILE *file = header->file;
-    const struct {
-        const char *name;
-        const double *values;
-        int count;
-    } arrays[] = {{"row_lower", problem->row_lower, problem->rows},
-                  {"row_upper", problem->row_upper, problem->rows},
-                  {"lower", problem->lower, problem->first + problem->second},
-                  {"upper", problem->upper, problem->first + problem->second},
-                  {"support_lower", problem->support_lower, problem->parameters},
-                  {"support_upper", problem->support_upper, problem->parameters}};
     if (problem->term_count > 0) {
         fprintf(file,
                 "/* row, variable, parameter, value */\nstatic const wdro_term %s_terms[%d] = {\n",
@@ -80,9 +83,9 @@ static void write_problem(const Header *header, const wdro_problem *problem) {
         }
         fputs("};\n", file);
     }
-    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) {
-        write_array(header, arrays[k].name, arrays[k].values, (size_t)arrays[k].count,
-                    NUMBERS_ON_A_LINE);
+    for (int k = 1; k < PROBLEM_ARRAYS; k++) {
+        ProblemArray array = wdro_problem_array(problem, k);
+        write_array(header, array.name, array.values, (size_t)array.count, NUMBERS_ON_A_LINE);
     }
     fprintf(file,
             "\nstatic const wdro_problem %s_problem = {\n"
@@ -90,8 +93,9 @@ static void write_problem(const Header *header, const wdro_problem *problem) {
             header->lower, problem->first, problem->second, problem->parameters, problem->rows,
             problem->term_count);
     write_member(header, "terms", problem->term_count > 0);
-    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) {
-        write_member(header, arrays[k].name, arrays[k].values && arrays[k].count > 0);
+    for (int k = 1; k < PROBLEM_ARRAYS; k++) {
+        ProblemArray array = wdro_problem_array(problem, k);
+        write_member(header, array.name, array.values && array.count > 0);
     }
     fprintf(file, "    %s, /* maximize */\n};\n\n", problem->maximize ? "true" : "false");
 }
@@ -122,6 +126,118 @@ static void write_names(const Header *header, const char *kind, char *const *nam
         fputs("\",\n", header->file);
     }
     fputs("    NULL,\n};\n\n", header->file);
+}
+
+typedef struct {
+    char text[3 * NAME_ROOM + 32];
+} Identifier;
+
+/* ship[north,2] becomes PREFIX_KIND_SHIP_NORTH_2. One that is taken gets its index appended. */
+static Identifier make_identifier(const Header *header, const char *kind, const char *name,
+                                  int index, Names *taken) {
+    Identifier made;
+    size_t size = (size_t)snprintf(made.text, sizeof made.text, "%s_%s_", header->upper, kind);
+    for (const char *at = name; *at && size < (size_t)3 * NAME_ROOM; at++) {
+        int c = *at >= 'a' && *at <= 'z' ? *at - 'a' + 'A' : *at;
+        bool plain = (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9');
+        if (plain || made.text[size - 1] != '_') {
+            made.text[size++] = (char)(plain ? c : '_');
+        }
+    }
+    size -= made.text[size - 1] == '_';
+    made.text[size] = '\0';
+    if (wdro_names_has(taken, wdro_span(made.text))) {
+        snprintf(made.text + size, sizeof made.text - size, "_at%d", index);
+    }
+    wdro_names_add(taken, wdro_span(made.text));
+    return made;
+}
+
+static void write_indices(const Header *header, const char *kind, char *const *names, int count) {
+    Names taken = {0};
+    bool any = false;
+    for (int i = 0; names && i < count; i++) {
+        if (names[i]) {
+            fprintf(header->file, "%s    %s = %d,\n", any ? "" : "enum {\n",
+                    make_identifier(header, kind, names[i], i, &taken).text, i);
+            any = true;
+        }
+    }
+    fputs(any ? "};\n\n" : "", header->file);
+    wdro_names_free(&taken);
+}
+
+static bool starts_constant(const HeaderExtras *extras, int s) {
+    return s == 0 || extras->slopes.items[s].constant != extras->slopes.items[s - 1].constant;
+}
+
+static void write_constant_list(const Header *header, const wdro_model *model,
+                                const HeaderExtras *extras) {
+    FILE *file = header->file;
+    Names taken = {0};
+    fputs("enum {\n", file);
+    for (int s = 0; s < extras->slopes.count; s++) {
+        int c = extras->slopes.items[s].constant;
+        if (starts_constant(extras, s)) {
+            fprintf(file, "    %s,\n",
+                    make_identifier(header, "CONSTANT", model->constant_names[c], c, &taken).text);
+        }
+    }
+    wdro_names_free(&taken);
+    fprintf(file, "    %s_CONSTANTS\n};\n\nstatic const double %s_constants[%s_CONSTANTS] = {\n",
+            header->upper, header->lower, header->upper);
+    for (int s = 0; s < extras->slopes.count; s++) {
+        if (starts_constant(extras, s)) {
+            fprintf(file, "    %s,\n",
+                    constant(model->constant_values[extras->slopes.items[s].constant]).text);
+        }
+    }
+    fputs("};\n\n", file);
+}
+
+/* Only the arrays that a constant changes are copied out of flash. */
+static void write_problem_with_constants(const Header *header, const wdro_model *model,
+                                         const HeaderExtras *extras) {
+    FILE *file = header->file;
+    const char *prefix = header->lower;
+    bool varies[PROBLEM_ARRAYS] = {false};
+    for (int s = 0; s < extras->slopes.count; s++) {
+        varies[extras->slopes.items[s].array] = true;
+    }
+    fputs("typedef struct {\n    wdro_problem problem;\n", file);
+    for (int k = 0; k < PROBLEM_ARRAYS; k++) {
+        ProblemArray array = wdro_problem_array(&model->problem, k);
+        if (varies[k]) {
+            fprintf(file, "    %s %s[%d];\n", k == 0 ? "wdro_term" : "double", array.name,
+                    array.count);
+        }
+    }
+    fprintf(file,
+            "} %s_storage;\n\n"
+            "/* The problem with other constants, for wdro_update. The storage must outlive the "
+            "solver. */\n"
+            "static inline const wdro_problem *%s_problem_with(const double *constants, %s_storage "
+            "*storage) {\n"
+            "    storage->problem = %s_problem;\n",
+            prefix, prefix, prefix, prefix);
+    for (int k = 0; k < PROBLEM_ARRAYS; k++) {
+        ProblemArray array = wdro_problem_array(&model->problem, k);
+        if (varies[k]) {
+            fprintf(
+                file,
+                "    for (int i = 0; i < %d; i++) {\n        storage->%s[i] = %s_%s[i];\n    }\n"
+                "    storage->problem.%s = storage->%s;\n",
+                array.count, array.name, prefix, array.name, array.name, array.name);
+        }
+    }
+    for (int s = 0, place = -1; s < extras->slopes.count; s++) {
+        ConstantSlope slope = extras->slopes.items[s];
+        place += starts_constant(extras, s);
+        fprintf(file, "    storage->%s[%d]%s += %s * (constants[%d] - %s_constants[%d]);\n",
+                wdro_problem_array(&model->problem, slope.array).name, slope.index,
+                slope.array == 0 ? ".value" : "", constant(slope.slope).text, place, prefix, place);
+    }
+    fputs("    return &storage->problem;\n}\n\n", file);
 }
 
 static bool has_integers(const wdro_c_data *data) {
@@ -205,7 +321,7 @@ static void write_settings(const Header *header, const wdro_c_data *data) {
     fputs("    return settings;\n}\n\n", header->file);
 }
 
-void wdro_write_c_data(FILE *file, const wdro_c_data *data) {
+void wdro_write_c_header(FILE *file, const wdro_c_data *data, const HeaderExtras *extras) {
     const wdro_model *model = data->model;
     Header header = {.file = file};
     make_prefixes(data->name, &header);
@@ -214,6 +330,9 @@ void wdro_write_c_data(FILE *file, const wdro_c_data *data) {
             "/* A problem as constant data, written by wdro " WDRO_VERSION ". */\n"
             "#ifndef WDRO_DATA_%s_H\n#define WDRO_DATA_%s_H\n\n#include \"wdro.h\"\n\n",
             macro, macro);
+    if (*extras->flags) {
+        fprintf(file, "/* The smallest build of wdro.c for it: %s */\n\n", extras->flags);
+    }
     fprintf(file, "#define %s_FIRST %d\n", macro, model->problem.first);
     fprintf(file, "#define %s_PARAMETERS %d\n", macro, model->problem.parameters);
     fprintf(file, "#define %s_MAX_SAMPLES %d\n", macro, data->max_samples);
@@ -225,7 +344,19 @@ void wdro_write_c_data(FILE *file, const wdro_c_data *data) {
     write_samples(&header, data->samples, model->problem.parameters);
     write_names(&header, "first", model->variable_names, model->problem.first);
     write_names(&header, "parameter", model->parameter_names, model->problem.parameters);
+    write_indices(&header, "VARIABLE", model->variable_names,
+                  model->problem.first + model->problem.second);
+    write_indices(&header, "ROW", model->row_names, model->problem.rows);
+    write_indices(&header, "PARAMETER", model->parameter_names, model->problem.parameters);
+    if (extras->slopes.count > 0) {
+        write_constant_list(&header, model, extras);
+        write_problem_with_constants(&header, model, extras);
+    }
     write_settings_arrays(&header, data);
     write_settings(&header, data);
     fputs("#endif\n", file);
+}
+
+void wdro_write_c_data(FILE *file, const wdro_c_data *data) {
+    wdro_write_c_header(file, data, &(HeaderExtras){.flags = ""});
 }

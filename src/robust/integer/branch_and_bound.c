@@ -69,7 +69,7 @@ Search *wdro_search_carve(Arena *arena, Formulation *formulation) {
     return carved;
 }
 
-static double seconds_left(const Stop *stop) {
+static double time_to_deadline(const Stop *stop) {
     return isfinite(stop->deadline) ? stop->deadline - stop->monitor.clock(stop->monitor.context)
                                     : WDRO_INFINITY;
 }
@@ -109,7 +109,7 @@ static void bound_root(Search *search) {
 /* Proves the candidate about as closely as the tree has bounded it. If that takes too long, the
  * next proof is the last, and gets the last of the time. */
 static void prove_when_due(Search *search, Schedule *schedule) {
-    double left = seconds_left(&search->instance->stop);
+    double left = time_to_deadline(&search->instance->stop);
     bool is_last = left <= schedule->proof_time;
     bool is_new = search->estimate < schedule->proven_estimate;
     if (!search->request.prove || !wdro_has_candidate(search) ||
@@ -123,7 +123,7 @@ static void prove_when_due(Search *search, Schedule *schedule) {
     schedule->proven_estimate = search->estimate;
     schedule->proof_work = in_time ? 2 * search->work : WDRO_INFINITY;
     schedule->proof_time =
-        is_last ? seconds_left(&search->instance->stop) / 2 : schedule->proof_time;
+        is_last ? time_to_deadline(&search->instance->stop) / 2 : schedule->proof_time;
 }
 
 static void run_heuristic(Search *search, Schedule *schedule) {
@@ -149,7 +149,8 @@ static void solve_root(Search *search, Schedule *schedule) {
     report_search(search, schedule);
     if (!wdro_refines_exactly(&search->relaxation) && !wdro_search_is_over(search)) {
         Stop whole = instance->stop;
-        instance->stop = wdro_stop_after(&whole.monitor, ROOT_TIME_SHARE * seconds_left(&whole));
+        instance->stop =
+            wdro_stop_after(&whole.monitor, ROOT_TIME_SHARE * time_to_deadline(&whole));
         wdro_solve_box(search, search->tree.root, false,
                        (EarlyExit){wdro_target(search), ROOT_TOLERANCE, 0});
         instance->stop = whole;
@@ -237,7 +238,7 @@ static void search_from_root(Search *search, const double *guess) {
     const Solution *relaxed = &search->relaxation.solution;
     Solution *solution = search->solution;
     Schedule schedule = {.root_upper = WDRO_INFINITY,
-                         .proof_time = PROOF_TIME_SHARE * seconds_left(&search->instance->stop),
+                         .proof_time = PROOF_TIME_SHARE * time_to_deadline(&search->instance->stop),
                          .proven_estimate = WDRO_INFINITY,
                          .reported_upper = WDRO_INFINITY};
     solution->lower = relaxed->lower;
