@@ -143,7 +143,9 @@ void wdro_basis_solve_transposed(Simplex *lp, int position) {
     BasisInverse *inverse = &lp->inverse;
     Bitset *nonzeros = &inverse->nonzeros;
     int n = lp->n, m = lp->m, order = inverse->order;
-    wdro_bitset_reset(nonzeros, order + m + n, position == WDRO_NONE ? -1 : order + m / 2 + n / 8);
+    wdro_bitset_reset(
+        nonzeros, order + m + n,
+        position == WDRO_NONE || lp->rho_count > order / 4 + 8 ? -1 : order + m / 2 + n / 8);
     if (position != WDRO_NONE) {
         lp->work[position] = 1;
         wdro_bitset_insert(nonzeros, inverse->bit[n + position]);

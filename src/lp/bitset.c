@@ -1,6 +1,5 @@
 /* Lists of indices, by way of bits. Vector instructions test 64 entries into one word, and only its
- * bits cost a step each. For the rest, writing always and counting sometimes spares a branch that
- * no processor can predict. */
+ * bits cost a step each. */
 #include "lp/bitset.h"
 
 #include "base/simd.h"
@@ -23,17 +22,14 @@ int wdro_list_members(const Bitset *set, int first, int count, int *list) {
 }
 
 WDRO_KERNEL static int bitset_list_nonzeros(int count, const double *values, int *list) {
-    int size = 0, k = 0;
-    for (; WDRO_HYPERSPARSE && k + 64 <= count; k += 64) {
-        uint64_t word = 0;
-        for (uint64_t bit = 0; bit < 64; bit++) {
-            word |= (uint64_t)(values[(uint64_t)k + bit] != 0) << bit;
+    int size = 0;
+    for (int first = 0; first < count; first += FILTER_STRETCH) {
+        uint64_t word = 0, length = (uint64_t)(count - first < FILTER_STRETCH ? count - first
+                                                                              : FILTER_STRETCH);
+        for (uint64_t bit = 0; bit < length; bit++) {
+            word |= (uint64_t)(values[(uint64_t)first + bit] != 0) << bit;
         }
-        size = bitset_append(word, k, list, size);
-    }
-    for (; k < count; k++) {
-        list[size] = k;
-        size += values[k] != 0;
+        size = bitset_append(word, first, list, size);
     }
     return size;
 }
@@ -43,17 +39,15 @@ int wdro_list_nonzeros(int count, const double *values, int *list) {
 }
 
 WDRO_KERNEL static int bitset_list_zero_bytes(int count, const unsigned char *bytes, int *list) {
-    int size = 0, k = 0;
-    for (; WDRO_HYPERSPARSE && k + 32 <= count; k += 32) {
+    enum { STRETCH = (FILTER_STRETCH + 1) / 2 };
+    int size = 0;
+    for (int first = 0; first < count; first += STRETCH) {
         uint32_t word = 0;
-        for (int bit = 0; bit < 32; bit++) {
-            word |= (uint32_t)(bytes[k + bit] == 0) << bit;
+        for (int bit = 0, length = count - first < STRETCH ? count - first : STRETCH; bit < length;
+             bit++) {
+            word |= (uint32_t)(bytes[first + bit] == 0) << bit;
         }
-        size = bitset_append(word, k, list, size);
-    }
-    for (; k < count; k++) {
-        list[size] = k;
-        size += bytes[k] == 0;
+        size = bitset_append(word, first, list, size);
     }
     return size;
 }

@@ -99,8 +99,18 @@ static inline int wdro_bitset_previous(const Bitset *set, int index) {
     return -1;
 }
 
-/* Each fills list[] with indices, counted from the first, and returns how many. It may write one
- * more. */
+/* A list is filtered in stretches: first each item's verdict becomes a bit, and then this appends
+ * the items that passed to list[size]. No load then waits for a branch or for a store's address. */
+enum { FILTER_STRETCH = WDRO_HYPERSPARSE ? 64 : 1 };
+
+static inline int wdro_append_passed(uint64_t verdicts, const int *items, int *list, int size) {
+    for (; verdicts; verdicts &= verdicts - 1) {
+        list[size++] = items[BITSET_LOWEST(verdicts)];
+    }
+    return size;
+}
+
+/* Each fills list[] with indices, counted from the first, and returns how many. */
 int wdro_list_members(const Bitset *set, int first, int count, int *list);
 int wdro_list_nonzeros(int count, const double *values, int *list);
 int wdro_list_zero_bytes(int count, const unsigned char *bytes, int *list);

@@ -104,7 +104,7 @@ static double dual_edge_weight(const Simplex *lp, int leaving) {
 static void dual_update_steepest_edge(Simplex *lp, double pivot, double weight) {
     const PackedVector column = wdro_pivot_column(lp);
     double reciprocal = 1 / pivot;
-    wdro_basis_begin(lp, true);
+    wdro_basis_begin(lp, !wdro_is_dense_pivot(lp));
     for (int k = 0; k < lp->rho_count; k++) {
         wdro_basis_add_column(lp, lp->row_nonzeros[k], lp->row[lp->row_nonzeros[k]]);
     }
@@ -115,6 +115,10 @@ static void dual_update_steepest_edge(Simplex *lp, double pivot, double weight) 
         double updated = lp->weight[lp->basic[i]] + ratio * (ratio * weight - 2 * lp->work[i]);
         double least = DUAL_MIN_WEIGHT + 1e-2 * ratio * ratio;
         lp->weight[lp->basic[i]] = (float)wdro_clamp(updated, least, SIMPLEX_MAX_WEIGHT);
+    }
+    if (wdro_bitset_is_full(&lp->inverse.nonzeros)) {
+        wdro_fill(lp->m, 0, lp->work);
+        return;
     }
     for (int i = 0, m = lp->m; (i = wdro_basis_next_entry(lp, i)) < m; i++) {
         lp->work[i] = 0;
@@ -139,7 +143,7 @@ static void dual_update_weights(Simplex *lp, double pivot, int entering, double 
 }
 
 static void dual_apply_flips(Simplex *lp, int flips) {
-    wdro_basis_begin(lp, true);
+    wdro_basis_begin(lp, !wdro_is_dense_pivot(lp));
     for (int k = 0; k < flips; k++) {
         wdro_basis_add_column(lp, lp->candidates[k], dual_flip(lp, lp->candidates[k]));
     }

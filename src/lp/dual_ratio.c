@@ -33,43 +33,46 @@ static double ratio_slope_change(const Simplex *lp, int v) {
 /* Lists the variables whose move would lessen the violation. */
 static int ratio_gather_candidates(const Simplex *lp, double sign, double zero) {
     const double directions[] = {0, sign, -sign, 0}; /* by status */
-    int count = 0, movable = 0;
-    for (int k = 0, end = lp->row_count; k < end; k++) {
-        int v = lp->candidates[count] = lp->row_nonzeros[k];
-        count += directions[lp->status[v]] * lp->row[v] >= 0;
+    int count = 0;
+    for (int first = 0; first < lp->row_count; first += FILTER_STRETCH) {
+        const int *items = lp->row_nonzeros + first;
+        uint64_t verdicts = 0;
+        for (int k = wdro_min_int(lp->row_count - first, FILTER_STRETCH) - 1; k >= 0; k--) {
+            int v = items[k];
+            bool helps = (directions[lp->status[v]] * lp->row[v] >= 0) & (fabs(lp->row[v]) > zero);
+            verdicts = 2 * verdicts + (helps & (lp->lower[v] < lp->upper[v]));
+        }
+        count = wdro_append_passed(verdicts, items, lp->candidates, count);
     }
-    for (int k = 0; k < count; k++) {
-        int v = lp->candidates[movable] = lp->candidates[k];
-        movable += (fabs(lp->row[v]) > zero) & (lp->lower[v] < lp->upper[v]);
-    }
-    return movable;
+    return count;
 }
 
-/* Harris's bound: the longest step after which no candidate's sign is wrong beyond tolerance. */
-static double ratio_longest_step(const RatioTest *test) {
-    const Simplex *lp = test->lp;
-    double longest = HUGE_VAL;
-    for (int k = test->passed; k < test->count; k++) {
-        double entry = test->sign * lp->row[lp->candidates[k]];
-        double room = lp->d[lp->candidates[k]] + copysign(0.5 * lp->dual_tolerance, entry);
-        longest = wdro_min(room / entry, longest);
-    }
-    return wdro_max(longest, 0);
-}
-
-/* Passes the next group of nearly tied breakpoints. Its largest pivot would enter. */
+/* Passes the next group of nearly tied breakpoints, of which the largest pivot would enter. They
+ * lie within Harris's bound: the longest step after which no candidate's sign is wrong beyond
+ * tolerance. That bound only falls during the first pass, which can therefore set aside all that
+ * lie beyond. */
 static DualStep ratio_pass_group(RatioTest *test, double slope) {
     const Simplex *lp = test->lp;
-    double longest = ratio_longest_step(test);
+    const double *d = lp->d, *row = lp->row, sign = test->sign, slack = 0.5 * lp->dual_tolerance;
+    int *candidates = lp->candidates, near = test->passed;
+    double longest = HUGE_VAL;
+    for (int k = near, count = test->count; k < count; k++) {
+        int v = candidates[k];
+        double entry = sign * row[v], breakpoint = d[v] / entry;
+        if (!(breakpoint > longest)) {
+            ratio_swap(candidates, k, near++);
+            longest = wdro_clamp(breakpoint + slack / fabs(entry), 0, longest);
+        }
+    }
     DualStep group = {WDRO_NONE, test->passed, 0, slope};
-    for (int k = test->passed, count = test->count; k < count; k++) {
-        int v = lp->candidates[k];
+    for (int k = test->passed; k < near; k++) {
+        int v = candidates[k];
         if (!(ratio_breakpoint(test, v) > longest)) {
-            ratio_swap(lp->candidates, k, test->passed++);
+            ratio_swap(candidates, k, test->passed++);
             group.slope -= ratio_slope_change(lp, v);
-            if (fabs(lp->row[v]) > group.pivot) {
+            if (fabs(row[v]) > group.pivot) {
                 group.entering = v;
-                group.pivot = fabs(lp->row[v]);
+                group.pivot = fabs(row[v]);
             }
         }
     }

@@ -115,7 +115,7 @@ static void solve_unscale(Simplex *lp, wdro_status status) {
 }
 
 void wdro_simplex_clear_vectors(Simplex *lp) {
-    lp->row_count = 0;
+    lp->row_count = lp->rho_count = lp->column_count = 0;
     wdro_fill(lp->n + lp->m, 0, lp->row);
     wdro_fill(lp->m, 0, lp->work);
 }

@@ -112,6 +112,11 @@ void wdro_basis_solve_transposed(Simplex *lp, int position);
 void wdro_basis_exchange(Simplex *lp, int position, double pivot, int entering,
                          BasisStatus leaving_to);
 
+/* Whether the last pivot column was so full that the next vectors are best taken for dense. */
+static inline bool wdro_is_dense_pivot(const Simplex *lp) {
+    return !WDRO_HYPERSPARSE || lp->column_count > lp->m / 4;
+}
+
 /* The first position from i on at which the last solve may have left a nonzero; or at least m. */
 static inline int wdro_basis_next_entry(const Simplex *lp, int i) {
     int first = lp->inverse.order;

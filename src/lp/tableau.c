@@ -13,20 +13,29 @@
 #define TABLEAU_DRIFT 1e-8
 #define TABLEAU_FRESH_DRIFT 1e-2
 
-/* Here and below, writing always and counting sometimes spares a branch that no processor can
- * predict. */
+/* Lists where the last solve may have left a nonzero among `count` values, whose bits start here.
+ */
+static int tableau_list(const Simplex *lp, int first_bit, int count, const double *values,
+                        int *list) {
+    const Bitset *nonzeros = &lp->inverse.nonzeros;
+    return wdro_bitset_is_full(nonzeros) ? wdro_list_nonzeros(count, values, list)
+                                         : wdro_list_members(nonzeros, first_bit, count, list);
+}
+
 void wdro_tableau_column(Simplex *lp, int variable) {
     PackedVector column = wdro_pivot_column(lp);
     column.count = 0;
-    wdro_basis_begin(lp, true);
+    wdro_basis_begin(lp, !wdro_is_dense_pivot(lp));
     wdro_basis_add_column(lp, variable, 1);
     wdro_basis_solve(lp);
-    for (int i = 0, m = lp->m; (i = wdro_basis_next_entry(lp, i)) < m; i++) {
-        double entry = lp->work[i];
+    int listed = tableau_list(lp, lp->inverse.order, lp->m, lp->work, column.index);
+    for (int k = 0; k < listed; k++) {
+        int i = column.index[k];
+        if (fabs(lp->work[i]) > TABLEAU_NEGLIGIBLE) {
+            column.index[column.count] = i;
+            column.value[column.count++] = lp->work[i];
+        }
         lp->work[i] = 0;
-        column.index[column.count] = i;
-        column.value[column.count] = entry;
-        column.count += fabs(entry) > TABLEAU_NEGLIGIBLE;
     }
     lp->column_count = column.count;
 }
@@ -48,31 +57,35 @@ static void tableau_clear_row(Simplex *lp) {
     lp->row_count = 0;
 }
 
-/* Lists an entry of the pivot row if it is a nonbasic nonzero, and otherwise zeroes it. */
-static inline int tableau_keep_entry(const Simplex *lp, int v, int count) {
-    bool nonbasic = lp->status[v] != BASIC;
-    lp->row_nonzeros[count] = v;
-    count += nonbasic & (lp->row[v] != 0);
-    lp->row[v] *= nonbasic;
-    return count;
+/* Of these variables, lists the nonbasic ones with an entry in the pivot row, and zeroes the rest.
+ */
+static void tableau_keep_entries(Simplex *lp, int count, const int *variables) {
+    for (int first = 0; first < count; first += FILTER_STRETCH) {
+        const int *items = variables + first;
+        uint64_t verdicts = 0;
+        for (int k = wdro_min_int(count - first, FILTER_STRETCH) - 1; k >= 0; k--) {
+            bool nonbasic = lp->status[items[k]] != BASIC;
+            verdicts = 2 * verdicts + (nonbasic & (lp->row[items[k]] != 0));
+            lp->row[items[k]] *= nonbasic;
+        }
+        lp->row_count = wdro_append_passed(verdicts, items, lp->row_nonzeros, lp->row_count);
+    }
 }
 
 void wdro_tableau_row(Simplex *lp, int position) {
-    const Bitset *nonzeros = &lp->inverse.nonzeros;
-    int n = lp->n, m = lp->m, count = 0;
+    int n = lp->n, m = lp->m, order = lp->inverse.order, *list = lp->candidates;
     tableau_clear_row(lp);
     wdro_basis_solve_transposed(lp, position);
-    for (int i = 0; (i = wdro_basis_next_entry(lp, i)) < m; i++) {
-        count = tableau_keep_entry(lp, n + i, count);
+    for (int first = 0; first < m; first += n + 1) { /* as many rows as the list can hold */
+        int count = tableau_list(lp, order + first, wdro_min_int(m - first, n + 1),
+                                 lp->row + n + first, list);
+        for (int k = 0; k < count; k++) {
+            list[k] += n + first;
+        }
+        tableau_keep_entries(lp, count, list);
     }
-    lp->rho_count = count;
-    int columns = wdro_bitset_is_full(nonzeros)
-                      ? wdro_list_nonzeros(n, lp->row, lp->candidates)
-                      : wdro_list_members(nonzeros, lp->inverse.order + m, n, lp->candidates);
-    for (int k = 0; k < columns; k++) {
-        count = tableau_keep_entry(lp, lp->candidates[k], count);
-    }
-    lp->row_count = count;
+    lp->rho_count = lp->row_count;
+    tableau_keep_entries(lp, tableau_list(lp, order + m, n, lp->row, list), list);
 }
 
 bool wdro_tableau_agrees(const Simplex *lp, int entering, double pivot) {

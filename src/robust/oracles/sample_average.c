@@ -37,7 +37,7 @@ static int affordable_clusters(const SampleAverage *average) {
     }
     double work = (double)instance->samples.count *
                   (model->recourse_entry_count + model->rows + model->second);
-    return (int)wdro_min(wdro_max(sqrt(2 * work / length), AVERAGE_FEW_CLUSTERS),
+    return (int)wdro_min(wdro_max(sqrt(4 * work / length), AVERAGE_FEW_CLUSTERS),
                          instance->samples.count);
 }
 

@@ -219,11 +219,15 @@ static double sparse_rhs_at(const Recourse *recourse, int row, const double *sam
 
 void wdro_general_rhs(const Recourse *recourse, RecourseWorker *worker) {
     const TwoStageLp *model = recourse->model;
+    if (!WDRO_FULL_BUILD || model->parameters <= RECOURSE_FEW_TERMS) {
+        for (int r = 0; r < recourse->general.rows; r++) {
+            worker->rhs[r] = wdro_rhs_at(recourse, recourse->general_rows[r], worker->sample);
+        }
+        return;
+    }
     for (int r = 0; r < recourse->general.rows; r++) {
-        int row = recourse->general_rows[r],
-            terms = model->rhs_start[row + 1] - model->rhs_start[row];
-        bool sparse =
-            WDRO_FULL_BUILD && terms <= wdro_min_int(RECOURSE_FEW_TERMS, model->parameters / 4);
+        int row = recourse->general_rows[r];
+        bool sparse = model->rhs_start[row + 1] - model->rhs_start[row] <= RECOURSE_FEW_TERMS;
         worker->rhs[r] = sparse ? sparse_rhs_at(recourse, row, worker->sample)
                                 : wdro_rhs_at(recourse, row, worker->sample);
     }
