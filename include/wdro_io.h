@@ -166,6 +166,9 @@ WDRO_API wdro_error wdro_read_samples(const wdro_source *source, const wdro_mode
                                       wdro_messages *messages);
 WDRO_API void wdro_table_free(wdro_table *table);
 
+/* Tightens each parameter's bounds to its least and greatest sample of positive weight. */
+WDRO_API void wdro_model_bound_by_samples(wdro_model *model, const wdro_samples *samples);
+
 /* Writes "[sample,][weight,]<parameters>" at full precision. `sources` ([count], 0-based, or NULL)
  * fills the sample column; the weight column is there if the samples have weights. */
 WDRO_API void wdro_write_samples(FILE *file, const wdro_model *model, const wdro_samples *samples,

@@ -137,11 +137,14 @@ int load_samples(const Options *options, const wdro_model *model, wdro_table *ta
 }
 
 int load_model_and_samples(const Options *options, wdro_model *model, wdro_table *table) {
-    if (options->smps) {
-        return load_smps(options, model, table);
+    int code = options->smps ? load_smps(options, model, table) : load_model(options, model);
+    if (code == 0 && !options->smps) {
+        code = load_samples(options, model, table);
     }
-    int code = load_model(options, model);
-    return code != 0 ? code : load_samples(options, model, table);
+    if (code == 0 && options->sample_support) {
+        wdro_model_bound_by_samples(model, &table->samples);
+    }
+    return code;
 }
 
 int load_decision(const Options *options, const wdro_model *model, double *decision) {

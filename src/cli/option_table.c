@@ -205,6 +205,11 @@ static const char *read_patterns(const Option *option, const char *value, Option
     return value[strspn(value, ", ")] == '\0' ? "names between commas, such as 'x*,y'" : NULL;
 }
 
+static const char *read_support(const Option *option, const char *value, Options *options) {
+    *(bool *)member_of(option, options) = true;
+    return choice_of(option->value, value) == WDRO_NONE ? "'samples'" : NULL;
+}
+
 bool may_repeat(const Option *option) {
     return option->read == read_mapping || option->read == read_constant ||
            option->read == read_missing;
@@ -236,6 +241,8 @@ const Option option_table[MOST_OPTIONS] = {
      "exact (default); one recourse for all samples; moments"},
     {"--norm-max", "auto|enumerate|admm", ROBUST, NEEDS_BALL, read_choice, AT(settings.norm_max),
      "certified (default); all extreme points; local search"},
+    {"--support", "samples", ROBUST, NEEDS_BALL, read_support, AT(sample_support),
+     "bound each parameter by its least and greatest sample"},
     {"--standardize", NULL, ROBUST, NEEDS_BALL, read_flag, AT(settings.standardize),
      "measure distance in sample standard deviations"},
     {"--cvar", "LEVEL", ROBUST, NEEDS_NOTHING, read_cvar, AT(settings.cvar_level),

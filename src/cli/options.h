@@ -37,6 +37,7 @@ typedef struct {
     const char *mappings[MOST_REPEATS];  /* behind csv.mappings */
     const char *constants[MOST_REPEATS]; /* NAME=VALUE */
     int constant_count;
+    bool sample_support;               /* --support samples */
     const char *missing[MOST_REPEATS]; /* behind csv.missing */
     const char *first, *uncertain;     /* patterns */
 

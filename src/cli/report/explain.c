@@ -170,11 +170,13 @@ static void explain_parameter(const Job *job, int parameter, const char *rows) {
     bool bounded = isfinite(model->problem.support_lower[parameter]) ||
                    isfinite(model->problem.support_upper[parameter]);
     const char *help = bounded ? "tighter bounds" : "bounds";
+    bool open = isinf(model->problem.support_lower[parameter]) ||
+                isinf(model->problem.support_upper[parameter]);
     fail_at(WDRO_OK, model->file, position_of(model->parameter_positions, parameter),
             "infeasible: within the ball, '%s' can move until no second stage satisfies %s, %s; "
-            "%s on '%s' would help, or a second-stage variable that pays for the shortfall",
+            "%s on '%s' would help%s, or a second-stage variable that pays for the shortfall",
             name, rows, job->options->decision ? "under this decision" : "whatever the decision",
-            help, name);
+            help, name, open ? " (--support samples takes them from the data)" : "");
 }
 
 static void explain_infeasible(const Job *job, const wdro_diagnosis *diagnosis) {

@@ -39,7 +39,7 @@ wdro_error wdro_check_samples(const wdro_problem *problem, const wdro_samples *s
             if (!isfinite(value)) {
                 return fail_at_sample(fault, "a sample's value is not finite", i, k);
             }
-            if ((lower && value < lower[k]) || (upper && value > upper[k])) {
+            if (weight > 0 && ((lower && value < lower[k]) || (upper && value > upper[k]))) {
                 return fail_at_sample(fault, "a sample lies outside its parameter's bounds", i, k);
             }
         }

@@ -154,8 +154,24 @@ START_TEST(tables_are_found_beside_the_model_and_never_replaced) {
 }
 END_TEST
 
+/* Nothing covers a shortfall, so x must meet the greatest demand in the support. */
+START_TEST(the_samples_can_be_the_support) {
+    put_file("m.wdro", "first x\nuncertain d\nminimize x\nsubject to\n x >= d\n");
+    put_file("s.csv", "d,weight\n3,1\n7,2\n50,0\n");
+    assert_holds(shell(3, "wdro solve m.wdro s.csv -r 1")->err, "--support samples");
+    const Run *run = shell(0, "wdro solve m.wdro s.csv -r 100 --support samples --json");
+    assert_close(json_number(run->out, "objective"), 7, 1e-6);
+    put_file("p.cor", "min\n x\nst\n a: x >= 0\n b: x - y >= 0\nend\n");
+    put_file("p.tim", "PERIODS\n x a one\n y b two\nENDATA\n");
+    put_file("p.sto", "INDEP DISCRETE\n RHS b 3 0.5\n RHS b 8 0.5\nENDATA\n");
+    run = shell(0, "wdro solve --smps p.cor p.tim p.sto -r 1 --support samples --json");
+    assert_close(json_number(run->out, "objective"), 8, 1e-6);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_scratch_folder(tests);
+    tcase_add_test(tests, the_samples_can_be_the_support);
     tcase_add_loop_test(tests, an_lp_file_solves_as_its_model_file_does, 0, 2);
     tcase_add_test(tests, tables_are_found_beside_the_model_and_never_replaced);
     tcase_add_loop_test(tests, the_files_read_back_as_the_same_problem, 0, 2);
