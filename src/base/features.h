@@ -64,4 +64,9 @@
 #define WDRO_WITH_RULES WDRO_FULL_BUILD
 #endif
 
+/* A second solve in extended precision, where the audit doubts the first. */
+#ifndef WDRO_WITH_EXTENDED
+#define WDRO_WITH_EXTENDED WDRO_FULL_BUILD
+#endif
+
 #endif

@@ -16,11 +16,16 @@ wdro_error wdro_find_optimum(wdro_solver *solver, Request request, wdro_fault *f
         WDRO_WITH_INTEGERS && solver->search
             ? wdro_solve_integer(solver->search, &request, &solver->solution, fault)
             : wdro_formulation_solve(&solver->formulation, &request, &solver->solution, fault);
-    solver->solved = !error && wdro_has_converged(solver->solution.status);
+    Solution *solution = &solver->solution;
+    double own_bound = solution->iterations > 0 ? solution->lower : -WDRO_INFINITY;
     if (!error) {
         audit_last_solve(solver, &request);
     }
-    solver->solved = solver->solved && wdro_has_converged(solver->solution.status);
+    /* The formulation's cuts describe the optimum if they reach it, whoever has proven it. */
+    solver->solved =
+        !error && wdro_has_converged(solution->status) &&
+        (solver->upheld || fabs(solution->upper - own_bound) <=
+                               wdro_reported_tolerance(&solver->instance, solution->upper));
     solver->resumable = solver->solved && solver->upheld && request.radius > 0;
     return error;
 }

@@ -102,6 +102,8 @@ static void read_master(Master *master, double trust_radius, const SimplexSoluti
         double bound = reduced_cost > 0 ? master->lower[j] : master->upper[j];
         if (isfinite(bound) || fabs(reduced_cost) > MASTER_TOLERANCE) {
             master->bound += wdro_min(reduced_cost * (bound - x), 0);
+        } else if (fabs(x) > DIVERGENCE_NORM) { /* along a tail like 1 / x, half of this is left */
+            master->bound -= 2 * fabs(reduced_cost * x);
         }
         bool rounded_zero = fabs(x) < SUM_ROUNDING && near.lower <= 0 && near.upper >= 0;
         pool->trial.point[j] = rounded_zero ? 0 : x;

@@ -8,10 +8,6 @@
 
 #include "robust/problem/solution.h"
 
-#ifndef WDRO_WITH_EXTENDED
-#define WDRO_WITH_EXTENDED WDRO_FULL_BUILD
-#endif
-
 typedef struct {
     Arena room;          /* for everything that it needs */
     double work;         /* the most products of wide numbers */
