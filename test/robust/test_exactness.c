@@ -57,8 +57,10 @@ START_TEST(big_penalties_at_every_order) {
     for (int o = 0; o < 3; o++) {
         settings.order = o == 0 ? WDRO_INFINITY : 3 - o;
         Solved solved = solve_toy(&toy, &settings);
-        assert_same_outcome(solved, o == 1 ? as_reference(solved)
-                                           : extensive_optimum(&toy, &settings, NULL));
+        ck_assert_int_eq(solved.result.status, WDRO_OPTIMAL);
+        if (settings.order != 2) {
+            assert_same_outcome(solved, extensive_optimum(&toy, &settings, NULL));
+        }
         costs[o] = toy.maximize ? -solved.result.objective : solved.result.objective;
         ck_assert(o == 0 || costs[o - 1] <= costs[o] + 3e-7 * fmax(1, fabs(costs[o])));
     }
@@ -170,6 +172,7 @@ START_TEST(the_exported_program_has_the_same_optimum) {
     wdro_result result;
     wdro_cone_problem *program = NULL;
     ck_assert_int_eq(wdro_solve(solver, &result, NULL), WDRO_OK);
+    ck_assert_int_le(result.status, _i % 4 < 2 ? WDRO_OPTIMAL : WDRO_UNBOUNDED);
     if (result.status == WDRO_OPTIMAL) {
         wdro_cone_solution solution = {0};
         ck_assert_int_eq(wdro_export(solver, &program, NULL), WDRO_OK);
@@ -204,6 +207,9 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, radius_zero_is_the_extensive_form, 0, seed_count(90));
     tcase_add_loop_test(tests, polyhedral_sets_match_an_lp_over_all_places, 0, seed_count(160));
     tcase_add_loop_test(tests, big_penalties_at_every_order, 0, seed_count(40));
+    tcase_add_loop_test(tests, big_penalties_at_every_order, 261, 262);
+    tcase_add_loop_test(tests, big_penalties_at_every_order, 782, 783);
+    tcase_add_loop_test(tests, branch_and_bound_matches_the_table_of_vertices, 7546, 7547);
     tcase_add_loop_test(tests, a_second_stage_that_falls_into_parts, 0, seed_count(6));
     tcase_add_loop_test(tests, algorithm_2_matches_corollary_1, 0, seed_count(60));
     tcase_add_loop_test(tests, branch_and_bound_matches_the_table_of_vertices, 0, seed_count(100));

@@ -1,5 +1,5 @@
 /* Models that double precision alone gets wrong, each with the value that algebra gives. */
-#include "robust/extended/extended.h"
+#include "base/features.h"
 #include "support/models.h"
 #include "support/test.h"
 #include "wdro_io.h"

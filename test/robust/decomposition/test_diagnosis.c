@@ -151,6 +151,7 @@ START_TEST(the_named_rows_suffice_and_a_direction_keeps_the_bounds) {
     wdro_settings settings = random_ambiguity(&toy, &random, 1 + _i % 2);
     Solved solved = solve_toy(&toy, &settings);
     bool failed = solved.result.status == WDRO_INFEASIBLE || solved.result.status == WDRO_UNBOUNDED;
+    ck_assert(failed || solved.result.status == WDRO_OPTIMAL);
     ck_assert(failed == (solved.result.diagnosis.cause != WDRO_CAUSE_NONE));
     if (solved.result.status == WDRO_UNBOUNDED) {
         double largest = 0;

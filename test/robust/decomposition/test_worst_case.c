@@ -8,6 +8,7 @@ START_TEST(at_the_optimum_it_is_in_the_ball_and_costs_the_objective) {
     wdro_settings settings = random_ambiguity(&toy, &random, 1 + _i % 2);
     toy.weights[0] = toy.samples > 1 && _i % 7 == 0 ? 0 : toy.weights[0];
     Solved solved = solve_toy(&toy, &settings);
+    ck_assert_int_le(solved.result.status, _i % 4 < 2 ? WDRO_OPTIMAL : WDRO_UNBOUNDED);
     if (solved.result.status == WDRO_OPTIMAL) {
         assert_close(checked_worst_cost(&toy, &settings, solved.decision), solved.result.objective,
                      3e-7);
