@@ -33,7 +33,7 @@ cases: suite
 ifneq ($(wildcard ../shared/check-cases),)
 	../shared/check-cases build/wdro ../shared/cases
 	../shared/check-cases build/wdro ../shared/public
-	../shared/check-cases build/wdro ../shared/faults files
+	../shared/check-cases build/wdro ../shared/faults files extremes
 	../shared/check-cases build/wdro ../shared/wide integer
 endif
 

@@ -169,7 +169,8 @@ WDRO_API wdro_error wdro_least_workspace_size(const wdro_problem *problem, int m
                                               wdro_fault *fault);
 
 /* Builds a solver inside `buffer`, which needs no alignment and must not move. The solver uses no
- * other memory and needs no clean-up. */
+ * other memory and needs no clean-up. With some megabytes beyond wdro_workspace_size, it solves
+ * again in extended precision where widely spread data put an answer in doubt. */
 WDRO_API wdro_error wdro_setup(const wdro_problem *problem, int max_samples,
                                const wdro_settings *settings, void *buffer, size_t bytes,
                                wdro_solver **solver, wdro_fault *fault);
@@ -306,7 +307,7 @@ WDRO_API const char *wdro_build_flag(const wdro_solver *solver, int index);
 /* ---- Calls that allocate ---- */
 
 #ifndef WDRO_NO_MALLOC
-/* wdro_setup in a buffer of its own; wdro_destroy frees it. */
+/* wdro_setup in a buffer of its own, with room for extended precision; wdro_destroy frees it. */
 WDRO_API wdro_error wdro_create(const wdro_problem *problem, int max_samples,
                                 const wdro_settings *settings, wdro_solver **solver,
                                 wdro_fault *fault);
