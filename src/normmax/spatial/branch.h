@@ -26,6 +26,14 @@ typedef struct {
     int depth, capacity;
 } Branch;
 
+static inline const double *wdro_branch_axis(const Branch *branch, int i) {
+    const NormMax *search = branch->global->search;
+    return search->axes.rows + wdro_at(branch->secants.axis[i], search->columns);
+}
+
+/* Whether f grows without end along the ray in `trial`. */
+bool wdro_trial_grows(const GlobalSearch *global);
+
 /* Maximizes the linear term plus the secants over the current box, into `trial`. */
 wdro_status wdro_branch_solve(const Branch *branch);
 

@@ -37,11 +37,6 @@ static bool branch_is_length(const Branch *branch, int i) {
     return WDRO_WITH_ANY_SUPPORT && i == branch->secants.count;
 }
 
-static const double *branch_axis(const Branch *branch, int i) {
-    const NormMax *search = branch->global->search;
-    return search->axes.rows + wdro_at(branch->secants.axis[i], search->columns);
-}
-
 /* Tells the LP the range of axis i. The ends of the whole range are implied by P and left out. */
 static void branch_impose(Branch *branch, int i) {
     NormMax *search = branch->global->search;
@@ -50,7 +45,7 @@ static void branch_impose(Branch *branch, int i) {
     }
     int n = search->columns;
     int k = branch->secants.axis[i];
-    double size = wdro_max_abs(n, branch_axis(branch, i));
+    double size = wdro_max_abs(n, wdro_branch_axis(branch, i));
     double low = branch->secants.low[i];
     double high = branch->secants.high[i];
     low = low > search->axes.low[k] ? low / size : -HUGE_VAL;
@@ -62,7 +57,7 @@ static void branch_impose(Branch *branch, int i) {
     int count = 0;
     for (int j = 0; j < n; j++) {
         branch->identity[count] = j;
-        search->slope[count] = branch_axis(branch, i)[j] / size;
+        search->slope[count] = wdro_branch_axis(branch, i)[j] / size;
         count += search->slope[count] != 0;
     }
     branch->row[i] = wdro_simplex_rows(search->set.lp);
@@ -78,59 +73,6 @@ static void branch_remove_rows(const Branch *branch) {
     if (rows > set->rows) {
         wdro_simplex_remove_rows(set->lp, branch->drop);
     }
-}
-
-wdro_status wdro_branch_solve(const Branch *branch) {
-    const GlobalSearch *global = branch->global;
-    const Secants *secants = &branch->secants;
-    NormMax *search = global->search;
-    for (int j = 0; j < search->columns; j++) {
-        search->slope[j] =
-            wdro_global_has_column(global, j) ? wdro_linear_term(global->objective, j) : 0;
-    }
-    wdro_fill(search->dimension, 0, search->gradient);
-    for (int i = 0; i < secants->count; i++) {
-        double slope = secants->rate * secants->slopes[i];
-        search->gradient[secants->axis[i]] = slope;
-        wdro_axpy(search->columns, slope, branch_axis(branch, i), search->slope);
-    }
-    double scale = wdro_slope_scale(search, global->objective, search->gradient);
-    return wdro_polyhedron_solve(&search->set, search->slope, scale, search->trial);
-}
-
-/* Whether f grows without end along the ray in `trial`. */
-static bool branch_trial_grows(const GlobalSearch *global) {
-    NormMax *search = global->search;
-    const double *linear = global->objective->linear;
-    double rise = linear ? wdro_dot(search->columns, linear, search->trial) : 0;
-    wdro_map_apply(search, search->trial, search->image);
-    return wdro_objective_grows(search, global->objective, rise, search->image);
-}
-
-double wdro_branch_relax(Branch *branch, double *least) {
-    GlobalSearch *global = branch->global;
-    const Secants *secants = &branch->secants;
-    NormMax *search = global->search;
-    wdro_status status = wdro_branch_solve(branch);
-    /* Far out, the secants have the gain's own slopes; those of a relaxation may be steeper. */
-    if (status == WDRO_UNBOUNDED &&
-        (!wdro_gain_has_support(global->objective) || branch_trial_grows(global))) {
-        global->status = status;
-    }
-    if (status != WDRO_OPTIMAL) {
-        return *least = status == WDRO_INFEASIBLE ? -HUGE_VAL : HUGE_VAL;
-    }
-    wdro_global_offer(global, search->trial);
-    for (int i = 0; i < secants->count; i++) {
-        branch->t[i] = wdro_dot(search->columns, branch_axis(branch, i), search->trial);
-    }
-    double sum = wdro_secants_sum(secants, branch->t);
-    double linear = wdro_global_linear_value(global, search->trial);
-    *least = linear + secants->factor * pow(wdro_max(sum, 0), secants->power);
-    /* Without a linear term, the largest sum is also the largest power. */
-    return global->objective->linear || branch->relaxation
-               ? linear + secants->base + secants->rate * sum
-               : *least;
 }
 
 /* A bound on f over the current box, and where to split it. While another tangent to a concave
@@ -198,7 +140,7 @@ static void branch_divide(Branch *branch, SecantSplit split, double bound) {
     const GlobalSearch *global = branch->global;
     bool upper = branch_is_length(branch, split.axis) || branch->t[split.axis] > split.at;
     if (!branch_is_length(branch, split.axis) && branch->depth > branch->capacity / 4) {
-        upper = wdro_dot(global->search->columns, branch_axis(branch, split.axis),
+        upper = wdro_dot(global->search->columns, wdro_branch_axis(branch, split.axis),
                          global->incumbent) < split.at;
     }
     BranchStep *step = &branch->path[branch->depth++];
@@ -348,7 +290,7 @@ static bool branch_has_bounded_image(GlobalSearch *global) {
         }
         bounded = false;
         if (wdro_axes_maximize(search, k, copysign(1, end)) == WDRO_UNBOUNDED &&
-            branch_trial_grows(global)) {
+            wdro_trial_grows(global)) {
             global->status = WDRO_UNBOUNDED;
             break;
         }
