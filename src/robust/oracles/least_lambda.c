@@ -131,7 +131,8 @@ OracleResult wdro_separate_least_lambda(LeastLambda *least, const OracleRequest 
     OracleResult result =
         oblique ? separate_oblique(least, &within) : separate_axes(least, request);
     bool worthwhile = oblique || !instance->dimensions.uncertain_slopes;
-    if (WDRO_FULL_BUILD && request->effort > EFFORT_LOCAL && result.status == WDRO_OPTIMAL) {
+    bool due = request->effort > EFFORT_LOCAL || least->proofs == 0;
+    if (WDRO_FULL_BUILD && due && result.status == WDRO_OPTIMAL) {
         work.polls = ldexp(LEAST_LAMBDA_POLLS, least->proofs);
         least->proofs = wdro_min_int(least->proofs + 1, LEAST_LAMBDA_MAX_DOUBLINGS);
         if (worthwhile && least->steepest && !least->bounds_are_idle) {
