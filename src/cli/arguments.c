@@ -99,7 +99,8 @@ static const char *unmet(Need need, const Options *options) {
     case NEEDS_TUNING:
         return tuning ? NULL : "with --radius auto";
     case NEEDS_RANDOMNESS:
-        return options->draw > 0 || (tuning && !options->tuning.contiguous)
+        return options->draw > 0 ||
+                       (tuning && !options->tuning.contiguous && !options->tuning.rolling)
                    ? NULL
                    : "with --draw, or to shuffled folds (tune, --radius auto)";
     case NEEDS_CVAR:

@@ -149,6 +149,19 @@ START_TEST(the_largest_radii_do_not_flatten_the_tuning_plot) {
 }
 END_TEST
 
+START_TEST(tuning_says_when_its_gain_is_noise) {
+    const char *tune = "wdro tune data/mean_cvar.wdro data/mean_cvar.csv";
+    const Run *run = shell(0, "%s", tune);
+    assert_holds(run->out, "within the noise");
+    run = shell(0, "%s --choose cautious --json", tune);
+    assert_holds(run->out, "\"within_noise\": true");
+    ck_assert(json_number(run->out, "radius") < json_number(run->out, "best_radius"));
+    assert_holds(shell(0, "%s --rolling --folds 2 --radii 0.1", tune)->out, "in rolling folds");
+    assert_holds(shell(2, "%s --rolling --seed 2", tune)->err, "--seed applies only");
+    assert_holds(shell(2, "%s --choose boldly", tune)->err, "best|cautious");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_scratch_folder(tests);
     tcase_add_checked_fixture(tests, put_vendor, NULL);
@@ -160,5 +173,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_long_decision_is_shown_in_tables);
     tcase_add_test(tests, a_stopped_solve_does_not_look_converged);
     tcase_add_test(tests, the_costs_are_drawn_with_their_mean);
+    tcase_add_test(tests, tuning_says_when_its_gain_is_noise);
     tcase_add_test(tests, the_largest_radii_do_not_flatten_the_tuning_plot);
 }
