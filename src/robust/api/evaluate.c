@@ -137,7 +137,8 @@ wdro_error wdro_evaluate(wdro_solver *solver, const double *decision, const wdro
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver or the evaluation is NULL");
     }
     const Instance *instance = &solver->instance;
-    wdro_error error = wdro_check_samples(&instance->problem, samples, false, fault);
+    wdro_error error = wdro_check_updated(solver, fault);
+    error = error ? error : wdro_check_samples(&instance->problem, samples, false, fault);
     if (!error && instance->samples.count == 0) {
         wdro_compile_for(solver, samples);
     }

@@ -218,7 +218,8 @@ wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples 
                          "there are more samples than the solver was set up for");
     }
     const Support *support = solver->instance.ambiguity.support;
-    wdro_error error = wdro_check_samples(&solver->instance.problem, samples, true, fault);
+    wdro_error error = wdro_check_updated(solver, fault);
+    error = error ? error : wdro_check_samples(&solver->instance.problem, samples, true, fault);
     return WDRO_WITH_ANY_SUPPORT && support && !error
                ? wdro_check_samples_in_rows(support, samples, fault)
                : error;

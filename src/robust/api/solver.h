@@ -24,6 +24,7 @@ struct wdro_solver {
     bool upheld;    /* the audit found no fault with the formulation's last answer */
     bool updated;   /* it holds the optimum from before wdro_update */
     bool has_decision; /* `decision` holds that of an earlier call */
+    bool refused; /* the last update was; the problem's arrays may no longer fit the workspace */
     /* A result's arrays, in the problem's units and order. */
     double *decision, *direction;
     bool *involved;
@@ -41,6 +42,12 @@ Arena wdro_spare_room(void *context);
 
 /* Chooses units to suit these samples, and compiles the model in them. */
 void wdro_compile_for(wdro_solver *solver, const wdro_samples *samples);
+
+static inline wdro_error wdro_check_updated(const wdro_solver *solver, wdro_fault *fault) {
+    return solver->refused
+               ? wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver needs an update that succeeds")
+               : WDRO_OK;
+}
 
 /* Whether the solver can take these samples as its own. */
 wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples *samples,

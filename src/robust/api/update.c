@@ -44,6 +44,7 @@ static wdro_error check_update(wdro_solver *solver, const wdro_problem *problem,
                                const wdro_samples *samples, wdro_fault *fault) {
     Instance *instance = &solver->instance;
     Dimensions counts;
+    solver->refused = true;
     wdro_error error = wdro_measure_problem(problem, &counts, fault);
     if (error) {
         return error;
@@ -52,6 +53,7 @@ static wdro_error check_update(wdro_solver *solver, const wdro_problem *problem,
     if (defect) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, defect);
     }
+    solver->refused = false;
     instance->problem = *problem;
     instance->dimensions.uncertain_slopes = counts.uncertain_slopes;
     if (WDRO_WITH_ANY_SUPPORT && instance->ambiguity.support) {

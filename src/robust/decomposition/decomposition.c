@@ -31,8 +31,10 @@ static void carve_payments(Decomposition *decomposition, Arena *arena, int max_t
 void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const Instance *instance,
                               Recourse *recourse, bool robust) {
     int max_thetas = choose_max_thetas(instance);
+    bool has_penalty =
+        wdro_is_lipschitz_penalty(&instance->ambiguity) || wdro_uses_payments(instance);
     *decomposition = (Decomposition){.instance = instance};
-    wdro_master_carve(&decomposition->master, arena, instance, max_thetas + 1);
+    wdro_master_carve(&decomposition->master, arena, instance, max_thetas + has_penalty);
     wdro_dual_function_carve(&decomposition->function, arena, instance, recourse);
     wdro_feasibility_cuts_carve(&decomposition->feasibility, arena, &decomposition->function);
     wdro_sample_average_carve(&decomposition->average, arena, &decomposition->feasibility,

@@ -53,13 +53,13 @@ static double score_gains(const Search *search, double down, double up) {
 }
 
 /* Down first. Neither child is the whole box, even if the point is whole. */
-static Split split_at(const Search *search, int j, double bound) {
+static NodeSplit split_at(const Search *search, int j, double bound) {
     double step = search->domain.step[j];
     double x = search->point[j];
     double below =
         wdro_clamp(floor(x / step) * step, search->box.lower[j], search->box.upper[j] - step);
     double distance = (x - below) / step;
-    return (Split){
+    return (NodeSplit){
         {{below, (float)distance, j, false}, {below + step, (float)(1 - distance), j, true}},
         {bound, bound}};
 }
@@ -69,7 +69,7 @@ static double predicted_gain(const Search *search, const TreeBranch *branch) {
 }
 
 /* Sets the split's bounds by solving its children. */
-static void branch_strongly(Search *search, Split *split) {
+static void branch_strongly(Search *search, NodeSplit *split) {
     for (int side = 0; side < 2; side++) {
         const TreeBranch *branch = &split->branches[side];
         wdro_copy_box(&search->domain, search->box, search->saved);
@@ -120,18 +120,18 @@ static void score_variables(Search *search) {
     }
 }
 
-static void put_better_child_first(const Search *search, Split *split) {
+static void put_better_child_first(const Search *search, NodeSplit *split) {
     double down = split->bounds[0];
     double up = split->bounds[1];
     bool up_first = down != up ? up < down
                                : predicted_gain(search, &split->branches[1]) <=
                                      predicted_gain(search, &split->branches[0]);
     if (up_first) {
-        *split = (Split){{split->branches[1], split->branches[0]}, {up, down}};
+        *split = (NodeSplit){{split->branches[1], split->branches[0]}, {up, down}};
     }
 }
 
-bool wdro_choose_split(Search *search, double bound, Split *split) {
+bool wdro_choose_split(Search *search, double bound, NodeSplit *split) {
     double best_score = -1;
     score_variables(search);
     for (int idle = 0; idle < BRANCHING_LOOKAHEAD; idle++) {
@@ -139,7 +139,7 @@ bool wdro_choose_split(Search *search, double bound, Split *split) {
         if (j == WDRO_NONE) {
             break;
         }
-        Split tried = split_at(search, j, bound);
+        NodeSplit tried = split_at(search, j, bound);
         double score = score_gains(search, predicted_gain(search, &tried.branches[0]),
                                    predicted_gain(search, &tried.branches[1]));
         bool fractional = wdro_is_fractional(&search->domain, j, search->point[j]);

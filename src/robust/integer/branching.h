@@ -8,7 +8,7 @@
 typedef struct {
     TreeBranch branches[2];
     double bounds[2];
-} Split;
+} NodeSplit;
 
 void wdro_reset_pseudo_costs(Search *search);
 
@@ -17,6 +17,6 @@ void wdro_record_gain(Search *search, const TreeBranch *branch, double gain);
 
 /* Splits search->box at search->point, which need not be fractional. False if the box fixes all the
  * integer variables. */
-bool wdro_choose_split(Search *search, double bound, Split *split);
+bool wdro_choose_split(Search *search, double bound, NodeSplit *split);
 
 #endif

@@ -97,7 +97,7 @@ static double bound_and_try(Search *search, const Tree *tree, const TreeNode *no
 
 /* Returns the child to go on with, or WDRO_NONE. */
 static int branch(Search *search, Tree *tree, int node) {
-    Split split;
+    NodeSplit split;
     if (!wdro_choose_split(search, tree->nodes[node].bound, &split)) {
         solve_leaf(search, tree, node);
         return WDRO_NONE;

@@ -2,6 +2,8 @@
  * radius 0 hold for the same thetas. */
 #include "robust/oracles/moved_cuts.h"
 
+enum { MOVED_CUTS_POLL_INTERVAL = 16 };
+
 /* Gives the row's parameters to its block. False if one of them has another. */
 static bool assign_parameters(const ThetaLayout *layout, int row, int block) {
     const TwoStageLp *model = &layout->average->function->instance->model;
@@ -105,8 +107,8 @@ static void add_moved_sample(const ThetaLayout *layout, const double *vertex, do
     }
 }
 
-void wdro_write_moved_cuts(const ThetaLayout *layout, const double *vertices, double lambda,
-                           double *cuts) {
+bool wdro_write_moved_cuts(const ThetaLayout *layout, const double *vertices, double lambda,
+                           double *cuts, const Stop *stop) {
     const Instance *instance = layout->average->function->instance;
     int rows = instance->model.rows;
     int length = layout->blocks * wdro_point_size(&instance->model);
@@ -115,6 +117,9 @@ void wdro_write_moved_cuts(const ThetaLayout *layout, const double *vertices, do
         wdro_fill(length, 0, cuts);
         for (; i < wdro_cluster_start(cluster + 1, layout->clusters, instance->samples.count);
              i++) {
+            if (i % MOVED_CUTS_POLL_INTERVAL == 0 && wdro_should_stop(stop)) {
+                return false;
+            }
             const double *vertex = vertices + wdro_at(i, rows + 1);
             add_moved_sample(layout, vertex, lambda, i, cuts);
             complete = complete && vertex[rows] != 0;
@@ -123,4 +128,5 @@ void wdro_write_moved_cuts(const ThetaLayout *layout, const double *vertices, do
             block_cut(&instance->model, cuts, block)[wdro_constant_index(&instance->model)] = NAN;
         }
     }
+    return true;
 }

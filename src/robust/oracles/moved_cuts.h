@@ -18,8 +18,8 @@ typedef struct {
 void wdro_lay_out_thetas(ThetaLayout *layout, bool separable);
 
 /* Moves each sample as its vertex likes best at this lambda, and writes cuts[clusters * blocks].
- * Those of a cluster are NaN if one of its samples has no vertex yet. */
-void wdro_write_moved_cuts(const ThetaLayout *layout, const double *vertices, double lambda,
-                           double *cuts);
+ * Those of a cluster are NaN if one of its samples has no vertex yet. False on a stop. */
+bool wdro_write_moved_cuts(const ThetaLayout *layout, const double *vertices, double lambda,
+                           double *cuts, const Stop *stop);
 
 #endif

@@ -44,12 +44,16 @@ static int theta_count(const MovedSamples *moved) {
 }
 
 /* Writes the cuts of the present vertices, and returns their value at the point. */
-static double make_moved_cuts(MovedSamples *moved, const double *point) {
+static double make_moved_cuts(MovedSamples *moved, const OracleRequest *request) {
     int size = wdro_point_size(&moved->function->instance->model);
     double value = 0;
-    wdro_write_moved_cuts(&moved->layout, moved->vertices, moved->lambda, moved->cuts);
+    /* Only where this takes long beside a deadline is it worth losing the searches' work. */
+    const Stop *stop = WDRO_FULL_BUILD ? NULL : request->abandon;
+    if (!wdro_write_moved_cuts(&moved->layout, moved->vertices, moved->lambda, moved->cuts, stop)) {
+        return NAN;
+    }
     for (int theta = 0; theta < theta_count(moved); theta++) {
-        value += wdro_dot(size, moved->cuts + wdro_at(theta, size), point);
+        value += wdro_dot(size, moved->cuts + wdro_at(theta, size), request->point);
     }
     return value / moved->layout.clusters;
 }
@@ -89,8 +93,7 @@ static OracleResult search_samples(MovedSamples *moved, const OracleRequest *req
 static bool center_has_risen(MovedSamples *moved, const OracleRequest *request) {
     const Instance *instance = moved->function->instance;
     double value = wdro_first_stage_cost(&instance->model, request->point) +
-                   instance->ambiguity.budget * moved->lambda +
-                   make_moved_cuts(moved, request->point);
+                   instance->ambiguity.budget * moved->lambda + make_moved_cuts(moved, request);
     return value > request->center_value + MOVED_SURPRISE * request->gap_wanted;
 }
 
@@ -141,11 +144,12 @@ OracleResult wdro_search_moved_samples(MovedSamples *moved, const OracleRequest 
                               : search_samples(moved, request, depths[request->effort]);
     result.exact = result.exact || request->effort == EFFORT_THOROUGH;
     if (wdro_has_separated(result.status)) {
-        result.value = moved->function->instance->ambiguity.budget * lambda +
-                       make_moved_cuts(moved, request->point);
+        result.value =
+            moved->function->instance->ambiguity.budget * lambda + make_moved_cuts(moved, request);
         result.bound += result.value;
     }
-    return result;
+    bool stopped = !WDRO_FULL_BUILD && isnan(result.value) && wdro_should_stop(request->abandon);
+    return stopped ? wdro_oracle_status(WDRO_LIMIT) : result;
 }
 
 /* Where the rules' recession slopes bound the Lipschitz constant by L, the best lambda for that

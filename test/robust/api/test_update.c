@@ -72,6 +72,7 @@ START_TEST(an_update_that_needs_other_memory_is_refused) {
     wdro_result result;
     ck_assert_int_eq(wdro_update(solver, &problem, &samples, NULL), WDRO_ERROR_ARGUMENT);
     ck_assert_int_eq(wdro_solve(solver, &result, NULL), WDRO_ERROR_ARGUMENT);
+    ck_assert_int_eq(wdro_set_samples(solver, &samples, NULL), WDRO_ERROR_ARGUMENT);
     assert_close(solve_after_update(solver, &toy).objective, 20, 1e-7);
     wdro_destroy(solver);
 }
