@@ -280,6 +280,10 @@ wdro_status wdro_climb(Alternation *ascent) {
     return ascent_outcome(ascent, status);
 }
 
+wdro_status wdro_alternate(Alternation *ascent) {
+    return ascent_outcome(ascent, alternate_steps(ascent));
+}
+
 wdro_status wdro_polish(Alternation *ascent) {
     Bilinear *program = ascent->program;
     if (!wdro_has_curved_cones(program)) {
@@ -288,7 +292,7 @@ wdro_status wdro_polish(Alternation *ascent) {
     wdro_copy(program->instance->model.parameters, ascent->best + program->moves, ascent->move);
     wdro_bilinear_hint(program, ascent->move);
     wdro_outer_add_hints(&program->lp);
-    return ascent_outcome(ascent, alternate_steps(ascent));
+    return wdro_alternate(ascent);
 }
 
 wdro_status wdro_ascend(Alternation *ascent) {

@@ -46,6 +46,9 @@ wdro_status wdro_ascend(Alternation *ascent);
 /* The same on the program that is loaded. */
 wdro_status wdro_climb(Alternation *ascent);
 
+/* The two steps in turn, from ascent->move. They also find the rays that climbing passes by. */
+wdro_status wdro_alternate(Alternation *ascent);
+
 /* After an ascent under a curved norm: goes on from the best point with tangents, which pass kinks.
  */
 wdro_status wdro_polish(Alternation *ascent);

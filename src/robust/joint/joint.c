@@ -2,7 +2,7 @@
 #include "robust/joint/joint.h"
 
 /* A quick search tries this many parameters at the ends of their ranges. */
-enum { JOINT_QUICK_SWEEP = 8 };
+enum { JOINT_QUICK_SWEEP = 8, JOINT_STEEPENING_ROUNDS = 30 };
 
 void wdro_recession_carve(Recession *recession, Arena *arena, const TwoStageLp *model) {
     *recession = (Recession){0};
@@ -24,6 +24,7 @@ void wdro_joint_carve(Joint *joint, Arena *arena, FeasibilityCuts *feasibility) 
     wdro_ascent_carve(&joint->ascent, arena, &joint->program, feasibility);
     wdro_box_tree_carve(&joint->tree, arena, &joint->ascent);
     wdro_recession_carve(&joint->steepest, arena, &instance->model);
+    wdro_recession_carve(&joint->last, arena, &instance->model);
     joint->values = WDRO_TAKE(arena, Interval, instance->model.parameters);
     joint->slopes = WDRO_TAKE(arena, Interval, instance->model.parameters);
     joint->surveyed = false;
@@ -209,6 +210,33 @@ static wdro_status ascend_from_corner(Joint *joint, int side) {
     return wdro_climb(&joint->ascent);
 }
 
+/* Looks for a recession direction that is steeper than lambda, from far out along a known one. */
+static wdro_status search_along(Joint *joint, const Recession *known) {
+    const Bilinear *program = &joint->program;
+    const double *step = program->instance->ambiguity.step;
+    for (int k = 0; k < program->instance->model.parameters; k++) {
+        double origin = step[k] > 0 ? (known->origin[k] - program->sample[k]) / step[k] : 0;
+        joint->ascent.move[k] = wdro_clamp(origin + FAR_BOUND * known->move[k],
+                                           program->box[k].lower, program->box[k].upper);
+    }
+    return wdro_alternate(&joint->ascent);
+}
+
+/* An LP's ray is only steeper than lambda. Dinkelbach's method raises lambda to it until there is
+ * none. */
+static void steepen_recession(Joint *joint, Recession *recession) {
+    const TwoStageLp *model = &joint->program.instance->model;
+    wdro_bilinear_restore(&joint->program);
+    wdro_outer_load(&joint->program.lp);
+    for (int round = 0; round < JOINT_STEEPENING_ROUNDS && recession->slope > 0; round++) {
+        wdro_copy_recession(model, recession, &joint->last);
+        joint->program.lambda = recession->slope;
+        recession->slope = 0;
+        search_along(joint, &joint->last);
+    }
+    wdro_copy_recession(model, &joint->last, recession);
+}
+
 static wdro_status search_bilinear(Joint *joint, int level) {
     const Bilinear *program = &joint->program;
     int d = program->instance->model.parameters;
@@ -216,6 +244,10 @@ static wdro_status search_bilinear(Joint *joint, int level) {
     wdro_status status = wdro_ascend(&joint->ascent);
     if (status != WDRO_OPTIMAL || level >= LEVEL_FIRST_BOUND) {
         return status;
+    }
+    const Recession *known = joint->last.slope > 0 ? &joint->last : &joint->steepest;
+    if (known->slope > 0 && program->exponent > 1 && joint->ascent.request->sample == 0) {
+        status = search_along(joint, known); /* all samples have the same recession directions */
     }
     bool rests = wdro_max_abs(d, joint->ascent.best + program->moves) == 0;
     int corners = thorough ? 2 : rests && program->scale != program->one;
@@ -253,7 +285,9 @@ wdro_status wdro_joint_payment(Joint *joint, const PaymentRequest *request, Samp
     if (status == WDRO_OPTIMAL && request->level >= LEVEL_FIRST_BOUND) {
         status = wdro_bound_payment(&joint->tree, payment);
     }
-    if (isfinite(ascent->best_value)) {
+    if (recession->slope > 0) {
+        steepen_recession(joint, recession);
+    } else if (isfinite(ascent->best_value)) {
         payment->value = ascent->best_value;
         payment->bound = wdro_max(payment->bound, payment->value);
         wdro_bilinear_sample(program, ascent->best, payment->sample);

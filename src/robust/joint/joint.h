@@ -13,6 +13,7 @@ typedef struct {
     Interval *slopes; /* [parameters] and of each t_k */
     Recession steepest; /* along one parameter that stands in rows alone */
     bool surveyed;      /* these three hold at every decision */
+    Recession last;     /* the last one that was too steep, at any decision */
 } Joint;
 
 void wdro_recession_carve(Recession *recession, Arena *arena, const TwoStageLp *model);
@@ -23,6 +24,7 @@ void wdro_joint_carve(Joint *joint, Arena *arena, FeasibilityCuts *feasibility);
 /* Call it whenever the model, the samples or the radius have changed. */
 static inline void wdro_joint_reset(Joint *joint) {
     joint->surveyed = false;
+    joint->last.slope = 0;
 }
 
 /* After wdro_feasibility_cuts_begin: sets joint->steepest. Infeasible: the decision is cut off. */

@@ -4,10 +4,10 @@
 
 #include "robust/oracles/sample_average.h"
 
-enum { PAYMENTS_LAST_LEVEL = 40, PAYMENTS_MODERATE_TRANSPORT = 64, PAYMENTS_MARKUP_STEP = 16 };
+enum { PAYMENTS_LAST_LEVEL = 40, PAYMENTS_MODERATE_TRANSPORT = 64, PAYMENTS_MARKUP_STEP = 8 };
 /* A local search may leave open this share of what the last step changed. */
 #define PAYMENTS_LOCAL_SHARE 0.003
-#define PAYMENTS_FIRST_MARKUP 1e-3
+#define PAYMENTS_FIRST_MARKUP 0.1
 
 static double local_tolerance(const Payments *payments, const OracleRequest *request) {
     double change = fabs(payments->last_value - request->center_value);
@@ -25,7 +25,7 @@ static bool gap_will_do(const OracleRequest *request, OracleResult result) {
  * model start afresh, so the ones that have fallen short twice are left out. */
 static OracleResult bound_by_levels(Payments *payments, const OracleRequest *request,
                                     OracleResult result) {
-    int last = request->final && payments->markup == 0 ? PAYMENTS_LAST_LEVEL : payments->deepest;
+    int last = request->final && !payments->marks_up ? PAYMENTS_LAST_LEVEL : payments->deepest;
     bool resumes = wdro_moves_jointly(&payments->instance->ambiguity) && !request->final;
     int first = resumes ? payments->deepest - 1 : LEVEL_FIRST_BOUND;
     for (int level = first; level <= last && result.status == WDRO_OPTIMAL; level++) {
@@ -104,22 +104,18 @@ static double cut_on_recession(Payments *payments, const OracleRequest *request)
 }
 
 /* Any lambda gives an upper bound, and the relaxation of an endless move may need a higher one than
- * the move itself. This finds about the least markup that does. */
+ * the move itself. The first try costs half of the gap that is wanted. */
 static double bound_at_markup(Payments *payments, const OracleRequest *request, double lambda) {
     double budget = payments->instance->ambiguity.budget;
-    payments->markup =
-        payments->markup > 0
-            ? wdro_max(payments->markup / PAYMENTS_MARKUP_STEP,
-                       request->gap_tolerance / (budget * lambda) + FEASIBILITY_TOLERANCE)
-            : PAYMENTS_FIRST_MARKUP;
-    for (; payments->markup < FAR_BOUND; payments->markup *= sqrt(PAYMENTS_MARKUP_STEP)) {
-        double higher = lambda * (1 + payments->markup);
-        OracleResult result = wdro_search_payments_at(payments, request, higher);
+    double markup = wdro_min(request->gap_wanted / (2 * budget), PAYMENTS_FIRST_MARKUP * lambda);
+    payments->marks_up = true;
+    for (markup += FEASIBILITY_TOLERANCE * lambda; markup < FAR_BOUND * lambda;
+         markup *= PAYMENTS_MARKUP_STEP) {
+        OracleResult result = wdro_search_payments_at(payments, request, lambda + markup);
         if (result.lambda == 0 && (result.status != WDRO_OPTIMAL || isfinite(result.bound))) {
-            return budget * higher + result.bound;
+            return budget * (lambda + markup) + result.bound;
         }
     }
-    payments->markup = 1;
     return WDRO_INFINITY;
 }
 
@@ -159,7 +155,9 @@ OracleResult wdro_separate_payments(Payments *payments, const OracleRequest *req
     if (result.status != WDRO_OPTIMAL || result.lambda > 0) {
         return result;
     }
-    result = wdro_search_payments_at(payments, request, lambda);
+    OracleRequest own = *request;
+    own.effort = payments->marks_up && own.effort == EFFORT_GLOBAL ? EFFORT_THOROUGH : own.effort;
+    result = wdro_search_payments_at(payments, &own, lambda);
     if (result.status != WDRO_OPTIMAL) {
         result.lambda = result.lambda > 0 ? cut_on_recession(payments, request) : 0;
         return result;
@@ -180,6 +178,7 @@ OracleResult wdro_separate_payments(Payments *payments, const OracleRequest *req
     if (request->effort == EFFORT_GLOBAL) {
         if (isinf(result.bound) && lambda > 0 && wdro_moves_jointly(&instance->ambiguity)) {
             result.bound = bound_at_markup(payments, request, lambda);
+            result.exact = false;
         }
         result.exact = result.exact || payments->deepest == PAYMENTS_LAST_LEVEL;
         payments->deepest += !gap_will_do(request, result);

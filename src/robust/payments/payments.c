@@ -45,7 +45,7 @@ void wdro_payments_reset(Payments *payments) {
     payments->pieces = searched_pieces(instance);
     payments->clusters = wdro_min_int(payments->max_thetas, count);
     payments->deepest = LEVEL_FIRST_BOUND + 1;
-    payments->markup = 0;
+    payments->marks_up = false;
     payments->last_value = WDRO_INFINITY;
     for (int i = 0; i < count; i++) {
         for (int piece = 0; piece < payments->pieces; piece++) {

@@ -27,7 +27,7 @@ typedef struct {
     int clusters, max_thetas;
     int deepest;   /* the last level that an upper bound goes to; it grows whenever that falls short
                     */
-    double markup; /* the share by which lambda is raised where the bound is infinite otherwise */
+    bool marks_up; /* the bound has been infinite, and is taken at a higher lambda */
     double last_value;
     double *cut;
     /* For the worst case. */
