@@ -11,6 +11,7 @@
 
 enum { PERIODS = 10, PARAMETERS = 2 * PERIODS, SAMPLES = 12, MAX_REPORTS = 400 };
 #define ROUGH_GAP 0.05
+#define TICK 1e-5 /* seconds for each reading of the clock */
 
 /* Two products share overtime and carry stock, so every demand's slope depends on many others. */
 static const char LOT_SIZING[] =
@@ -37,7 +38,7 @@ typedef struct {
 } Plant;
 
 static double tick(void *context) {
-    return 1e-3 * ++((Plant *)context)->ticks;
+    return TICK * ++((Plant *)context)->ticks;
 }
 
 static void record(void *context, const wdro_progress *progress) {
@@ -220,7 +221,7 @@ START_TEST(tuning_under_a_time_limit_chooses_a_radius) {
     Plant *plant = open_plant(0);
     plant->settings.time_limit = 1e9;
     solve_at_radius_zero(plant);
-    plant->settings.time_limit = 1e-3 * plant->ticks * 150;
+    plant->settings.time_limit = TICK * plant->ticks * 150;
     wdro_solver *solver = NULL;
     wdro_tuning tuning;
     wdro_result result;
@@ -228,7 +229,7 @@ START_TEST(tuning_under_a_time_limit_chooses_a_radius) {
                      WDRO_OK);
     plant->ticks = 0;
     ck_assert_int_eq(wdro_tune(solver, &plant->samples, NULL, &tuning, NULL), WDRO_OK);
-    ck_assert_double_lt(1e-3 * plant->ticks, 0.8 * plant->settings.time_limit);
+    ck_assert_double_lt(TICK * plant->ticks, 0.8 * plant->settings.time_limit);
     int judged = 0;
     for (int p = 0; p < tuning.count; p++) {
         judged += isfinite(tuning.points[p].cost) != 0;
