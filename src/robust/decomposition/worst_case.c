@@ -22,7 +22,8 @@ typedef struct {
     const double *point;
     wdro_distribution *worst;
     double gap_tolerance; /* what each of the approximations may lose */
-    double least_value;   /* no lambda gives less; minus infinity after a limit */
+    double least_value;   /* no lambda gives less */
+    bool stopped;         /* the solve was, so the distribution need not be the worst */
 } Atoms;
 
 static double *atom_at(const Atoms *atoms, int a) {
@@ -65,14 +66,12 @@ static wdro_status search_at_lambda(Atoms *atoms, double lambda) {
                              .stop = stop,
                              .abandon = stop};
     OracleResult result = wdro_search_moved_samples(&decomposition->moved, &request, lambda);
-    if (isinf(atoms->least_value)) {
-        return WDRO_OPTIMAL;
-    }
+
     if (result.status == WDRO_OPTIMAL && !result.exact && !(result.value >= atoms->least_value)) {
-        request.effort = EFFORT_GLOBAL;
+        request.effort = atoms->stopped ? EFFORT_THOROUGH : EFFORT_GLOBAL;
         result = wdro_search_moved_samples(&decomposition->moved, &request, lambda);
     }
-    return wdro_should_stop(stop) ? WDRO_LIMIT : result.status;
+    return atoms->stopped ? WDRO_OPTIMAL : wdro_should_stop(stop) ? WDRO_LIMIT : result.status;
 }
 
 /* Places moves that fit the budget as the first N atoms, and, if `*two_sets`, ones that exceed
@@ -167,7 +166,7 @@ static wdro_status spend_on_recession(Atoms *atoms, const double *steepest, doub
         worker->sample[d] = 1;
         wdro_status status =
             wdro_solve_leniently(function->recourse, worker, &atoms->instance->stop);
-        if (status == WDRO_LIMIT && isinf(atoms->least_value) && a > 0) {
+        if (status == WDRO_LIMIT && atoms->stopped && a > 0) {
             break;
         }
         if (status != WDRO_OPTIMAL) {
@@ -241,10 +240,9 @@ wdro_status wdro_decomposition_worst_case(Decomposition *decomposition, const So
                    solution->point,
                    worst,
                    tolerance,
-                   stopped
-                       ? -WDRO_INFINITY
-                       : solution->lower -
-                             wdro_first_stage_cost(&instance->model, solution->point) - tolerance};
+                   solution->lower - wdro_first_stage_cost(&instance->model, solution->point) -
+                       tolerance,
+                   stopped};
     if (stopped) {
         return_to_incumbent(&atoms);
     }
