@@ -115,8 +115,8 @@ static OracleResult bound_samples(MovedSamples *moved, const OracleRequest *requ
         }
         if (depth == moved->depth) {
             moved->depth = wdro_min_int(depth + 1, DEPTH_GLOBAL - 1);
-            if (!request->final) {
-                break;
+            if (!request->final || request->gap_wanted > request->gap_tolerance) {
+                break; /* it will be asked again, or a rough bound was all that was wanted */
             }
         }
     }
