@@ -266,7 +266,8 @@ void wdro_envelope_start(Envelope *envelope, double kappa) {
     double p = wdro_move_exponent(envelope->ambiguity);
     double order = wdro_transport_exponent(envelope->ambiguity);
     envelope->bound = envelope->tail = envelope->room = WDRO_INFINITY;
-    envelope->excess = 0;
+    envelope->excess = envelope->low = 0;
+    envelope->high = WDRO_INFINITY;
 
     if (wdro_is_separable(envelope->ambiguity)) {
         envelope->cost =
@@ -282,8 +283,7 @@ void wdro_envelope_start(Envelope *envelope, double kappa) {
                     ENVELOPE_CELLS - 1 - (int)wdro_clamp(cells_below, 0, ENVELOPE_CELLS - 1));
     } else {
         double guess = length * slope > 0 ? slope / (p * pow(length, p - 1)) : 1;
-        envelope->low = 0;
-        envelope->high = WDRO_INFINITY;
+
         choose_kappa(envelope, kappa > 0 ? kappa : guess);
     }
 }

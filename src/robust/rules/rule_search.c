@@ -31,6 +31,7 @@ void wdro_rule_search_carve(RuleSearch *search, Arena *arena, const Instance *in
     search->clipped = WDRO_TAKE(arena, SideRange, 2 * d);
     search->point = WDRO_TAKE(arena, double, d + 1);
     search->move = WDRO_TAKE(arena, double, d);
+    search->bracket_moves = WDRO_TAKE(arena, double, 4 * d);
     search->added = WDRO_TAKE(arena, int, 2 * d);
 }
 
@@ -148,23 +149,35 @@ static RuleBasis *node_basis(RuleSearch *search, int node, bool prices) {
     return basis;
 }
 
+/* Keeps the last LP's moves as one end of the bracket around the best kappa. Returns those of the
+ * other end, with which the adversary mixes them; or the same ones, if there is no bracket. */
+static const double *bracket_moves(RuleSearch *search, double kappa) {
+    const Envelope *envelope = &search->envelope;
+    int sides = 2 * search->lp.rule.parameters;
+    bool low = kappa == envelope->low;
+    bool bracketed = envelope->low > 0 && isfinite(envelope->high);
+    wdro_copy(sides, search->lp.mean_move, search->bracket_moves + wdro_at(low, sides));
+    return search->bracket_moves + wdro_at(low != bracketed, sides);
+}
+
 /* Sets search->move, and where to split the node. */
-static void read_adversary(RuleSearch *search, RuleNode *node) {
+static void read_adversary(RuleSearch *search, RuleNode *node, const double *other_moves) {
     const RuleLp *lp = &search->lp;
     double most = 0;
     wdro_fill(lp->rule.parameters, 0, search->move);
     node->state = NODE_FINAL;
     for (int side = 0; side < 2 * lp->rule.parameters; side++) {
-        double length = lp->lengths[side];
-        search->move[side / 2] +=
-            wdro_side_sign(side) * (search->ranges[side].start + lp->mean_move[side]);
-        if (lp->spread[side] > wdro_max(most, FEASIBILITY_TOLERANCE * length)) {
-            most = lp->spread[side];
+        double start = search->ranges[side].start;
+        double length = wdro_max(lp->lengths[side], other_moves[side]);
+        double mean = (lp->mean_move[side] + other_moves[side]) / 2;
+        double spread = wdro_max(lp->spread[side], fabs(mean - other_moves[side]));
+        search->move[side / 2] += wdro_side_sign(side) * (start + lp->mean_move[side]);
+        if (spread > wdro_max(most, FEASIBILITY_TOLERANCE * length)) {
+            most = spread;
             node->state = NODE_BOUNDED;
             node->side = side;
-            node->cut = search->ranges[side].start + wdro_clamp(lp->mean_move[side],
-                                                                RULE_LEAST_SHARE * length,
-                                                                (1 - RULE_LEAST_SHARE) * length);
+            node->cut = start + wdro_clamp(mean, RULE_LEAST_SHARE * length,
+                                           (1 - RULE_LEAST_SHARE) * length);
         }
     }
 }
@@ -192,8 +205,9 @@ static void bound_node(RuleSearch *search, int index, RuleRequest request) {
     node->state = NODE_FINAL;
     for (int solves = 0; solves < RULE_MAX_SURROGATES && solve_surrogate(search, request, basis);
          solves++) {
-        read_adversary(search, node);
+
         bool more = wdro_envelope_add(&search->envelope, &search->lp.rule, search->clipped);
+        read_adversary(search, node, bracket_moves(search, basis->kappa));
         node->bound = wdro_min(search->envelope.bound, node->bound);
         if (!more || node->bound <= request.target || request.rounds == 0) {
             break;

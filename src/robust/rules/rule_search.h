@@ -33,7 +33,9 @@ typedef struct {
     SideRange *ranges, *clipped; /* [sides] */
     double *point;               /* [parameters + 1] the sample, at the node's starts */
     double *move;                /* [parameters] the move that the last LP's duals suggest */
-    int *added;                  /* [sides] scratch */
+    double *bracket_moves; /* [2 * sides] the mean moves at the envelope's high kappa, then its low
+                              one */
+    int *added;            /* [sides] scratch */
 } RuleSearch;
 
 void wdro_rule_search_carve(RuleSearch *search, Arena *arena, const Instance *instance,
