@@ -147,9 +147,19 @@ static void copy_bound(OuterLp *lp, int copy, int weight, double bound, int sign
     }
 }
 
-static void copy_columns(Rlt *rlt, Breakpoint *point) {
+/* A breakpoint has weight only while the move lies between its neighbours. */
+static Interval range_of_weight(const Mixture *mixture, int j) {
+    const Breakpoint *below = &mixture->points[wdro_max_int(j - 1, 0)];
+    const Breakpoint *above = &mixture->points[wdro_min_int(j + 1, mixture->count - 1)];
+    return (Interval){below->ray ? -WDRO_INFINITY : below->move,
+                      above->ray ? WDRO_INFINITY : above->move};
+}
+
+/* For breakpoint b of parameter k. */
+static void copy_columns(Rlt *rlt, int k, int b) {
     Bilinear *program = rlt->program;
     OuterLp *lp = &program->lp;
+    Breakpoint *point = &rlt->mixtures[k].points[b];
     point->weight = wdro_outer_column(lp, AT_LEAST_ZERO);
     for (int j = 0; j < program->size.columns; j++) {
         if (!rlt->near[j]) {
@@ -157,10 +167,12 @@ static void copy_columns(Rlt *rlt, Breakpoint *point) {
         }
         int copy = point->weight;
         if (j != program->one) {
-            copy = wdro_outer_column(lp, (Interval){lp->lower[j] >= 0 ? 0 : -WDRO_INFINITY,
-                                                    lp->upper[j] <= 0 ? 0 : WDRO_INFINITY});
-            copy_bound(lp, copy, point->weight, lp->lower[j], 1);
-            copy_bound(lp, copy, point->weight, lp->upper[j], -1);
+            Interval range = j == program->moves + k ? range_of_weight(&rlt->mixtures[k], b)
+                                                     : (Interval){lp->lower[j], lp->upper[j]};
+            copy = wdro_outer_column(lp, (Interval){range.lower >= 0 ? 0 : -WDRO_INFINITY,
+                                                    range.upper <= 0 ? 0 : WDRO_INFINITY});
+            copy_bound(lp, copy, point->weight, range.lower, 1);
+            copy_bound(lp, copy, point->weight, range.upper, -1);
         }
         rlt->column_copy[j] = copy;
         wdro_outer_entry(lp, rlt->sum_row[j], copy, !point->ray);
@@ -248,7 +260,7 @@ static void relax_product(Rlt *rlt, int k, double known) {
     wdro_outer_cone(lp, wdro_share_cone(program, k, size));
     for (int j = 0; j < mixture->count; j++) {
         Breakpoint *point = &mixture->points[j];
-        copy_columns(rlt, point);
+        copy_columns(rlt, k, j);
         copy_rows(rlt);
         copy_cones(rlt, k, point->ray);
         point->slope = rlt->column_copy[program->slopes + k];
