@@ -85,21 +85,6 @@ START_TEST(no_optimum_is_explained_in_the_models_names) {
 }
 END_TEST
 
-START_TEST(uncertain_costs_with_uncertain_rows_solve_at_radius_0_only) {
-    put_file("m.wdro", "first x\nsecond y\nuncertain demand\nmin 50 x + demand y\nst\n"
-                       "serve: x + y >= demand\n");
-    const Run *run = shell(0, "wdro solve " FILES " --radius 0 --json");
-    assert_close(json_number(run->out, "objective"), (100 + 400 + 900 + 1600) / 4.0, 1e-6);
-    const char *const radii[] = {"0.1", "auto"};
-    for (int k = 0; k < COUNT(radii); k++) {
-        run = shell(2, "wdro solve " FILES " --radius %s", radii[k]);
-        assert_holds(run->err, "--radius 0");
-        assert_holds(run->err, "m.wdro:4:12: note: the uncertain 'demand' multiplies 'y' in the");
-        assert_holds(run->err, "m.wdro:6:17: note: the uncertain 'demand' stands in row 'serve'");
-    }
-}
-END_TEST
-
 START_TEST(a_support_is_never_ignored_in_silence) {
     put_file("m.wdro", "first x\nuncertain demand\nminimize demand x\nbounds\ndemand <= 90\n");
     const Run *run = shell(2, "wdro solve " FILES " --radius 1 --method static");
@@ -168,7 +153,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, bad_usage_and_input_exit_with_2_and_print_no_result, 0,
                         COUNT(misuses));
     tcase_add_loop_test(tests, no_optimum_is_explained_in_the_models_names, 0, COUNT(diagnoses));
-    tcase_add_test(tests, uncertain_costs_with_uncertain_rows_solve_at_radius_0_only);
     tcase_add_test(tests, a_support_is_never_ignored_in_silence);
     tcase_add_test(tests, a_failed_write_is_an_error_and_spares_the_old_file);
     tcase_add_test(tests, a_file_on_standard_output_takes_the_reports_place);

@@ -206,7 +206,7 @@ static wdro_status ascent_outcome(const Alternation *ascent, wdro_status status)
 
 /* After a step: sets ascent->target to the best move for the cost's gradient at the current point.
  * The multipliers of the dual's rows are y, so the gradient is t + Z y. */
-static void aim_at_best_move(Alternation *ascent) {
+static void aim_along_gradient(Alternation *ascent) {
     const Bilinear *program = ascent->program;
     const Ambiguity *ambiguity = &program->instance->ambiguity;
     const double *y = wdro_simplex_solution(program->lp.simplex)->row_duals;
@@ -237,7 +237,7 @@ static wdro_status follow_gradient(Alternation *ascent) {
     }
     double value = wdro_bilinear_value(program, ascent->current);
     double length = 1;
-    aim_at_best_move(ascent);
+    aim_along_gradient(ascent);
     for (int s = 0; s < ASCENT_MAX_STEPS && length >= ASCENT_SHORTEST_STEP; s++) {
         for (int k = 0; k < d; k++) {
             double move = ascent->origin[k] + length * (ascent->target[k] - ascent->origin[k]);
@@ -251,7 +251,7 @@ static wdro_status follow_gradient(Alternation *ascent) {
                                              : -WDRO_INFINITY;
         if (gain > 0) {
             value += gain;
-            aim_at_best_move(ascent);
+            aim_along_gradient(ascent);
         }
         if (fabs(gain) <= ASCENT_TANGENT_SHARE * ascent->request->tolerance) {
             break;

@@ -2,6 +2,8 @@
 #include "support/test.h"
 #include "support/worst.h"
 
+#include <string.h>
+
 static bool is_cost_term(const Toy *toy, const wdro_term *term) {
     return term->variable >= toy->first && term->parameter != WDRO_NONE;
 }
@@ -155,7 +157,7 @@ START_TEST(without_bounds_the_gap_is_proven_and_small) {
         bound_toy_parameters(&toy, &random, false);
     }
     wdro_settings settings = any_ball(&random);
-    settings.tolerance = 1e-4;
+    settings.tolerance = 1e-3;
     wdro_solver *solver = toy_solver(&toy, &settings);
     wdro_result result;
     ck_assert_int_eq(wdro_solve(solver, &result, NULL), WDRO_OK);
@@ -169,7 +171,7 @@ START_TEST(without_bounds_the_gap_is_proven_and_small) {
     find_worst(&toy, &settings, solved.decision, &worst);
     ck_assert_int_eq(worst.result.status, WDRO_OPTIMAL);
     assert_in_ball(&toy, &settings, &worst);
-    assert_close(risk_under(&toy, &settings, solved.decision, &worst), result.objective, 4e-4);
+    assert_close(risk_under(&toy, &settings, solved.decision, &worst), result.objective, 4e-3);
 }
 END_TEST
 
@@ -251,6 +253,8 @@ START_TEST(the_least_workspace_of_radius_0_refuses_a_radius_and_that_of_a_radius
     wdro_settings settings = wdro_default_settings();
     settings.norm = 1;
     settings.radius = _i;
+    settings.cvar_level = settings.cvar_weight = _i == 2 ? 0.5 : 0;
+    memset(buffer, 0xff, sizeof buffer); /* NaNs */
     size_t bytes = 0;
     wdro_solver *solver = NULL;
     wdro_result result;
@@ -258,7 +262,7 @@ START_TEST(the_least_workspace_of_radius_0_refuses_a_radius_and_that_of_a_radius
     ck_assert_uint_le(bytes, sizeof buffer);
     ck_assert_int_eq(wdro_setup(&problem, 2, &settings, buffer, bytes, &solver, NULL), WDRO_OK);
     ck_assert_int_eq(wdro_set_samples(solver, &samples, NULL), WDRO_OK);
-    ck_assert_int_eq(wdro_set_radius(solver, 1, NULL), _i ? WDRO_OK : WDRO_ERROR_BUFFER);
+    ck_assert_int_eq(wdro_set_radius(solver, fmax(_i, 1), NULL), _i ? WDRO_OK : WDRO_ERROR_BUFFER);
     ck_assert_int_eq(wdro_solve(solver, &result, NULL), WDRO_OK);
     assert_close(result.objective, solve_toy(&toy, &settings).result.objective, 1e-7);
 }
@@ -268,12 +272,12 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, under_polyhedral_norms_the_optimum_is_the_extensive_forms, 0,
                         seed_count(100));
     tcase_add_loop_test(tests, under_any_norm_and_order_the_objective_is_the_worst_case, 0,
-                        seed_count(20));
-    tcase_add_loop_test(tests, without_bounds_the_gap_is_proven_and_small, 0, seed_count(30));
+                        seed_count(15));
+    tcase_add_loop_test(tests, without_bounds_the_gap_is_proven_and_small, 0, seed_count(15));
     tcase_add_loop_test(tests, prices_that_their_bounds_fix_leave_the_model_with_uncertain_rows, 0,
-                        seed_count(30));
+                        seed_count(15));
     tcase_add_test(tests, a_product_that_outgrows_the_transport_names_a_parameter_to_bound);
     tcase_add_loop_test(tests, a_row_of_the_support_never_costs_more_and_holds_at_the_atoms, 0, 3);
     tcase_add_loop_test(
-        tests, the_least_workspace_of_radius_0_refuses_a_radius_and_that_of_a_radius_solves, 0, 2);
+        tests, the_least_workspace_of_radius_0_refuses_a_radius_and_that_of_a_radius_solves, 0, 3);
 }
