@@ -108,8 +108,10 @@ static wdro_result report_result(wdro_solver *solver) {
                           .nodes = solution->nodes,
                           .radius_price = WDRO_FULL_BUILD ? radius_price_of(solver) : NAN};
     Ambiguity kind = wdro_ambiguity_kind(instance->ambiguity.problem, &instance->settings);
+    const Decomposition *parts = solver->formulation.decomposition;
     result.radius_is_idle =
-        wdro_is_lipschitz_penalty(&kind) && !instance->dimensions.uncertain_slopes;
+        !instance->dimensions.uncertain_slopes &&
+        (wdro_is_lipschitz_penalty(&kind) || (parts && parts->moved.least.bounds_are_idle));
     if (solution->decided) {
         for (int j = 0; j < model->first; j++) {
             solver->decision[j] = solution->point[j] * model->scaling.variable[j] + 0.0;
