@@ -1,7 +1,12 @@
 /* One search of P for each sample, started from that sample's last vertex. */
 #include "robust/oracles/moved_samples.h"
 
-enum { MOVED_POLL_INTERVAL = 16, MOVED_MODERATE_TRANSPORT = 64, MOVED_SURPRISE = 4 };
+enum {
+    MOVED_OVERSPENT = 8,
+    MOVED_POLL_INTERVAL = 16,
+    MOVED_MODERATE_TRANSPORT = 64,
+    MOVED_SURPRISE = 4
+};
 
 void wdro_moved_samples_carve(MovedSamples *moved, Arena *arena, Separation *separation,
                               SampleAverage *average) {
@@ -176,15 +181,39 @@ static bool lambda_is_far_too_low(const MovedSamples *moved, const OracleRequest
            (isinf(request->center_value) || cost > request->center_value);
 }
 
+/* At order 1 all moves set in at once, as lambda falls below their slopes. If they overspend the
+ * budget by far, the point is judged at the steepest slope, where none pays. Returns that, or 0. */
+static double resting_lambda(const MovedSamples *moved, const OracleRequest *request,
+                             double value) {
+    DualFunction *function = moved->function;
+    const Instance *instance = function->instance;
+    const Ambiguity *ambiguity = &instance->ambiguity;
+    if (!wdro_has_support_gain(ambiguity) || !wdro_has_linear_transport(ambiguity) ||
+        request->effort != EFFORT_LOCAL || moved->raised ||
+        mean_transport(moved) <= MOVED_OVERSPENT * ambiguity->budget ||
+        wdro_first_stage_cost(&instance->model, request->point) + value <= request->center_value) {
+        return 0;
+    }
+    double steepest = moved->lambda;
+    for (int i = 0; i < instance->samples.count; i++) {
+        const double *slope =
+            wdro_slope_in_move(function, wdro_nth_dual(moved, moved->vertices, i));
+        steepest = wdro_max(
+            wdro_norm(instance->model.parameters, slope, wdro_slope_exponent(ambiguity)), steepest);
+    }
+    return steepest * (1 + LP_ROUNDING);
+}
+
 /* If lambda has been raised too far, the cuts from before are needed to cut its old value off. */
 static void submit_moved_cuts(const MovedSamples *moved, const OracleRequest *request) {
     const Instance *instance = moved->function->instance;
     int size = wdro_point_size(&instance->model);
-    bool too_far = moved->raised && mean_transport(moved) < 1;
+    bool too_far = moved->raised && mean_transport(moved) < instance->ambiguity.budget;
     for (int theta = 0; theta < theta_count(moved); theta++) {
         const double *earlier = moved->earlier_cuts + wdro_at(theta, size);
         const double *cut = moved->cuts + wdro_at(theta, size);
-        if (too_far && !isnan(earlier[size - 1])) {
+        if (too_far && !isnan(earlier[size - 1]) &&
+            earlier[wdro_lambda_index(&instance->model)] < 0) {
             wdro_keep_cut(request->sink, earlier, theta);
         }
         if (!isnan(cut[size - 1])) {
@@ -217,10 +246,15 @@ OracleResult wdro_separate_moved_samples(MovedSamples *moved, const OracleReques
     moved->earlier_cuts = moved->cuts;
     moved->cuts = spare;
     OracleResult result = wdro_search_moved_samples(moved, request, lambda);
-    if (wdro_has_separated(result.status) && lambda_is_far_too_low(moved, request, result.value)) {
-        result.lambda = 4 * lambda;
+    if (!wdro_has_separated(result.status)) {
+        return result;
+    }
+    result.lambda = lambda_is_far_too_low(moved, request, result.value)
+                        ? 4 * lambda
+                        : resting_lambda(moved, request, result.value);
+    if (result.lambda > 0) {
         moved->raised = true;
-    } else if (wdro_has_separated(result.status)) {
+    } else {
         submit_moved_cuts(moved, request);
     }
     return result;

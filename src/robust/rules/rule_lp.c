@@ -28,6 +28,7 @@ void wdro_rule_lp_carve(RuleLp *lp, Arena *arena, const Instance *instance,
     lp->rule.pieces = WDRO_TAKE(arena, RulePiece, capacity);
     lp->mean_move = WDRO_TAKE(arena, double, 2 * d);
     lp->probability = WDRO_TAKE(arena, double, 2 * d);
+    lp->shifts = WDRO_TAKE(arena, double, 2 * d);
     lp->spread = WDRO_TAKE(arena, double, 2 * d);
     lp->side_start = WDRO_TAKE(arena, int, 2 * d + 1);
     lp->slope_row = WDRO_TAKE(arena, int, capacity);
@@ -70,8 +71,10 @@ static const RuleDirection *direction_at(const RuleLp *lp, const RuleBasis *basi
 }
 
 /* What a unit of a direction's length takes off t_k, in the row of the slope sigma. */
-static double slope_credit(SeparableCost cost, double sigma, double slope) {
-    return isinf(slope) ? 0 : is_linear(cost) ? cost.kappa - slope : wdro_max(sigma - slope, 0);
+static double slope_credit(SeparableCost cost, double shift, double sigma, double slope) {
+    return isinf(slope)      ? 0
+           : is_linear(cost) ? cost.kappa - shift - slope
+                             : wdro_max(sigma - slope, 0);
 }
 
 static void put_rule_entry(RuleLp *lp, int row, int column, double value) {
@@ -145,10 +148,13 @@ static void write_slope_row(RuleLp *lp, const RuleRequest *request, const RuleBa
     put_rule_entry(lp, row, lp->directions.variables + side / 2, 1);
     for (int other = lp->side_start[side]; other < lp->side_start[side + 1]; other++) {
         put_rule_entry(lp, row, first_direction_column(lp) + other,
-                       slope_credit(request->cost, sigma, direction_at(lp, basis, other)->slope));
+                       slope_credit(request->cost, lp->shifts[side], sigma,
+                                    direction_at(lp, basis, other)->slope));
     }
     lp->row_lower[row] =
-        is_linear(request->cost) ? 0 : wdro_side_gain(request->cost, request->ranges[side], sigma);
+        is_linear(request->cost)
+            ? 0
+            : wdro_side_gain(request->cost, request->ranges[side], sigma + lp->shifts[side]);
     lp->row_upper[row] = WDRO_INFINITY;
 }
 
@@ -156,7 +162,7 @@ static void write_slope_row(RuleLp *lp, const RuleRequest *request, const RuleBa
  * side would need a rule without end. */
 static bool write_lengths(RuleLp *lp, const RuleRequest *request) {
     for (int side = 0; side < 2 * lp->rule.parameters; side++) {
-        double slope = lp->directions.recession_slope[side];
+        double slope = lp->directions.recession_slope[side] + lp->shifts[side];
         SideRange range = request->ranges[side];
         int row = lp->directions.rows + side;
         lp->row_lower[row] = lp->row_upper[row] = lp->lengths[side] =
@@ -242,7 +248,7 @@ static double move_at_slope(const RuleLp *lp, const RuleRequest *request, const 
     return is_linear(request->cost)
                ? lp->lengths[direction->side]
                : wdro_best_length(request->cost, request->ranges[direction->side],
-                                  direction->slope);
+                                  direction->slope + lp->shifts[direction->side]);
 }
 
 static void read_moves(RuleLp *lp, const RuleRequest *request, const RuleBasis *basis, int side) {
@@ -286,6 +292,7 @@ static bool read_pieces(RuleLp *lp, const RuleBasis *basis, int side) {
                 piece.deficit += wdro_max(lengths[other], 0) *
                                  wdro_max(piece.slope - direction_at(lp, basis, other)->slope, 0);
             }
+            piece.slope += lp->shifts[side];
             lp->rule.pieces[lp->rule.count++] = piece;
         }
     }
@@ -303,8 +310,8 @@ double wdro_solve_restricted_master(RuleLp *lp, const RuleRequest *request, Rule
         return WDRO_INFINITY;
     }
     const SimplexSolution *optimum = wdro_simplex_solution(lp->lp);
-    double constant =
-        wdro_rhs_at(directions->recourse, directions->instance->model.rows, request->sample);
+    double constant = lp->offset + wdro_rhs_at(directions->recourse,
+                                               directions->instance->model.rows, request->sample);
     double cost = constant + wdro_dot(directions->variables, directions->cost, optimum->x);
     for (int c = 0; c < basis->count; c++) {
         cost += optimum->x[first_direction_column(lp) + c] * direction_at(lp, basis, c)->cost;
@@ -327,9 +334,9 @@ double wdro_direction_reduced_cost(const RuleLp *lp, const RuleRequest *request,
                           duals[lp->directions.rows + candidate->side];
     for (int c = lp->side_start[candidate->side]; c < lp->side_start[candidate->side + 1]; c++) {
         if (slope_row_dual(lp, c) > 0) {
-            reduced_cost -=
-                slope_row_dual(lp, c) *
-                slope_credit(request->cost, direction_at(lp, basis, c)->slope, candidate->slope);
+            reduced_cost -= slope_row_dual(lp, c) *
+                            slope_credit(request->cost, lp->shifts[candidate->side],
+                                         direction_at(lp, basis, c)->slope, candidate->slope);
         }
     }
     return reduced_cost;

@@ -50,6 +50,9 @@ typedef struct {
     /* [sides] of the adversary's moves: the probability of any, their mean length, and its mean
      * deviation */
     double *probability, *mean_move, *spread;
+    /* A linear function that is added to the cost (row_prices.h). */
+    double *shifts; /* [sides] its slopes */
+    double offset;
     /* The LP as it is loaded. */
     int *side_start; /* [sides + 1] a side's first column in the basis */
     int *slope_row;  /* [capacity] or WDRO_NONE if an earlier column has that slope */

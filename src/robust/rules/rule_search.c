@@ -6,6 +6,7 @@
 #include <string.h>
 
 enum { RULE_MAX_NODES = 4096, RULE_BASIS_BYTES = 1 << 26, RULE_MAX_SURROGATES = 32 };
+enum { RULE_PRICE_STEPS = 6 };
 /* A split leaves at least this share of an interval on either side. */
 #define RULE_LEAST_SHARE 0.1
 
@@ -32,6 +33,8 @@ void wdro_rule_search_carve(RuleSearch *search, Arena *arena, const Instance *in
     search->point = WDRO_TAKE(arena, double, d + 1);
     search->move = WDRO_TAKE(arena, double, d);
     search->bracket_moves = WDRO_TAKE(arena, double, 4 * d);
+    search->far_slopes = WDRO_TAKE(arena, double, 2 * d);
+    wdro_row_prices_carve(&search->prices, arena, instance);
     search->added = WDRO_TAKE(arena, int, 2 * d);
 }
 
@@ -75,26 +78,36 @@ double wdro_useful_room(const RuleSearch *search, int side, double value, double
                     longest);
 }
 
+static bool has_support_rows(const RuleSearch *search) {
+    return wdro_support_row_count(&search->instance->ambiguity) > 0;
+}
+
 void wdro_rule_search_start(RuleSearch *search, int sample, double lambda, double length,
                             double slope) {
     search->sample = sample;
     search->envelope.ambiguity = &search->instance->ambiguity;
     search->envelope.ranges = search->ranges;
-    search->envelope.recession_slope = search->lp.directions.recession_slope;
+    search->envelope.recession_slope = search->far_slopes;
     search->envelope.lambda = lambda;
     search->envelope.good_length = length;
     search->envelope.good_slope = slope;
     search->nodes[0] = (RuleNode){WDRO_NONE, NODE_OPEN, .bound = WDRO_INFINITY};
     search->node_count = 1;
+    wdro_fill(2 * search->lp.rule.parameters, 0, search->lp.shifts);
+    if (has_support_rows(search)) {
+        wdro_get_sample(&search->instance->samples, sample, search->point);
+        wdro_row_prices_start(&search->prices, search->point);
+    }
     if (wdro_directions_make_room(&search->lp.directions)) {
         forget_rule_bases(search);
     }
 }
 
-/* Against a linear, separable cost the worst move is all or nothing on each side. */
+/* Against a linear, separable cost the worst move in a box is all or nothing on each side. */
 static bool moves_are_extreme(const RuleSearch *search) {
     const Ambiguity *ambiguity = &search->instance->ambiguity;
-    return wdro_is_separable(ambiguity) && !wdro_has_quadratic_transport(ambiguity);
+    return wdro_is_separable(ambiguity) && !wdro_has_quadratic_transport(ambiguity) &&
+           !has_support_rows(search);
 }
 
 /* Sets search->ranges and search->point. Until the end, a range holds its two ends. */
@@ -195,10 +208,13 @@ static bool solve_surrogate(RuleSearch *search, RuleRequest request, RuleBasis *
     return wdro_generate_rule(&search->lp, &request, basis, search->added);
 }
 
-static void bound_node(RuleSearch *search, int index, RuleRequest request) {
-    RuleNode *node = &search->nodes[index];
-    RuleBasis *basis = node_basis(search, index, request.rounds > 0);
-    enter_node(search, index);
+/* The node's bound at the LP's shifts. */
+static void bound_on_box(RuleSearch *search, RuleNode *node, RuleBasis *basis,
+                         RuleRequest request) {
+    for (int side = 0; side < 2 * search->lp.rule.parameters; side++) {
+        search->far_slopes[side] =
+            search->lp.directions.recession_slope[side] + search->lp.shifts[side];
+    }
     search->envelope.target = request.target;
     search->envelope.precision = request.precision;
     wdro_envelope_start(&search->envelope, basis->kappa);
@@ -212,6 +228,25 @@ static void bound_node(RuleSearch *search, int index, RuleRequest request) {
         if (!more || node->bound <= request.target || request.rounds == 0) {
             break;
         }
+    }
+}
+
+static void bound_node(RuleSearch *search, int index, RuleRequest request) {
+    RuleNode *node = &search->nodes[index];
+    RuleBasis *basis = node_basis(search, index, request.rounds > 0);
+    enter_node(search, index);
+    if (!has_support_rows(search)) {
+        bound_on_box(search, node, basis, request);
+        return;
+    }
+    wdro_row_prices_restart(&search->prices);
+    bool more = true;
+    for (int step = 0; step < RULE_PRICE_STEPS && more; step++) {
+        wdro_apply_row_prices(&search->prices, search->ranges, &search->lp);
+        bound_on_box(search, node, basis, request);
+        more = wdro_improve_row_prices(&search->prices, search->envelope.bound, search->move,
+                                       request.target, request.precision) &&
+               request.rounds > 0 && !wdro_should_stop(request.stop);
     }
 }
 

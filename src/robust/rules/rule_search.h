@@ -6,7 +6,7 @@
 #define WDRO_ROBUST_RULES_RULE_SEARCH_H
 
 #include "robust/rules/envelope.h"
-#include "robust/rules/rule_lp.h"
+#include "robust/rules/row_prices.h"
 
 typedef enum { NODE_OPEN, NODE_BOUNDED, NODE_SPLIT, NODE_FINAL } NodeState;
 
@@ -22,6 +22,7 @@ typedef struct {
     const Instance *instance;
     RuleLp lp;
     Envelope envelope;
+    RowPrices prices;
     bool loaded;
     double lipschitz; /* the norm of the recession slopes; may be infinite */
     int basis_count;  /* the samples take these in turn; one more is for the nodes */
@@ -35,6 +36,7 @@ typedef struct {
     double *move;                /* [parameters] the move that the last LP's duals suggest */
     double *bracket_moves; /* [2 * sides] the mean moves at the envelope's high kappa, then its low
                               one */
+    double *far_slopes;    /* [sides] the recession slopes, with the LP's shifts */
     int *added;            /* [sides] scratch */
 } RuleSearch;
 

@@ -111,6 +111,40 @@ START_TEST(no_rule_pays_less_than_the_worst_case) {
 }
 END_TEST
 
+/* The row is the narrowest range of the parameters' sum that holds the samples. */
+START_TEST(a_row_of_the_support_lowers_the_bound_but_not_below_the_worst_case) {
+    int lowered = 0;
+    for (int seed = 0; seed < MODELS; seed++) {
+        Random random = {(uint64_t)seed};
+        Toy toy = random_toy(&random, UNCERTAIN_ROWS, true);
+        wdro_settings settings = any_ambiguity(&toy, &random, seed);
+        wdro_entry entries[TOY_PARAMETERS];
+        double ends[] = {WDRO_INFINITY, -WDRO_INFINITY};
+        for (int i = 0; i < toy.samples; i++) {
+            double sum = 0;
+            for (int k = 0; k < toy.parameters; k++) {
+                entries[k] = (wdro_entry){0, k, 1};
+                sum += toy.values[i * toy.parameters + k];
+            }
+            ends[0] = fmin(sum, ends[0]);
+            ends[1] = fmax(sum, ends[1]);
+        }
+        settings.support = (wdro_support_rows){1, toy.parameters, entries, ends, ends + 1};
+        Fixture fixture;
+        ck_assert(set_up(&fixture, &toy, &settings));
+        double exact = exact_payment(&fixture, 0);
+        double priced = fmin(rule_bound(&fixture, 0, exact, 1), rule_bound(&fixture, 0, exact, 10));
+        ck_assert_msg(priced >= exact - 1e-8 * scale_of(exact), "seed %d: %.12g is below %.12g",
+                      seed, priced, exact);
+        ends[0] -= 100; /* the solver reads them anew, and keeps its box */
+        ends[1] += 100;
+        lowered += priced < exact_payment(&fixture, 0) - 1e-6 * scale_of(exact);
+        tear_down(&fixture);
+    }
+    ck_assert_int_ge(lowered, MODELS / 10);
+}
+END_TEST
+
 START_TEST(branching_closes_the_gap_where_moves_are_all_or_nothing) {
     int models = 0;
     for (int seed = MODELS * _i; seed < MODELS * (_i + 1); seed++) {
@@ -178,6 +212,7 @@ START_TEST(the_rule_is_exact_for_simple_recourse) {
 END_TEST
 
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_row_of_the_support_lowers_the_bound_but_not_below_the_worst_case);
     tcase_add_loop_test(tests, no_rule_pays_less_than_the_worst_case, 0, seed_count(4));
     tcase_add_loop_test(tests, branching_closes_the_gap_where_moves_are_all_or_nothing, 0,
                         seed_count(1));
