@@ -3,7 +3,7 @@
 export WERROR = 1
 export OPENBLAS_NUM_THREADS = 1
 
-CHECKS = suite sanitizers portable threads programs cases packaging layers format scripts python python-package tidy
+CHECKS = suite sanitizers portable small threads programs cases packaging layers format scripts python python-package tidy
 C_FILES := $(shell find include src test bench -name '*.[ch]' | sort)
 TIDY = $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 
@@ -20,6 +20,15 @@ sanitizers:
 # Without OpenBLAS and OpenMP, and by a second compiler.
 portable:
 	$(MAKE) BUILD=build/portable CC=clang CFLAGS=-O2 OPENBLAS=0 OPENMP=0 test
+
+# The solver as firmware builds it. The other tests are of what that leaves out, or need its speed.
+SMALL_TESTS = $(patsubst %.c,build/small/%,$(wildcard test/base/test_*.c test/robust/api/test_*.c \
+    test/robust/benders/test_*.c test/robust/decomposition/test_*.c test/robust/audit/test_audit.c \
+    $(addprefix test/robust/test_,exactness.c invariance.c relations.c)))
+small:
+	$(MAKE) BUILD=build/small CPPFLAGS=-DWDRO_SMALL CFLAGS=-O1 OPENBLAS=0 OPENMP=0 \
+	    $(SMALL_TESTS) test-compatibility
+	set -e; for test in $(SMALL_TESTS); do echo $$test; $$test; done
 
 threads:
 	$(MAKE) BUILD=build/tsan SANITIZE=thread OPENBLAS=0 build/tsan/test/memory/test_threads

@@ -1,4 +1,5 @@
 /* The calls of wdro.h: what they refuse, and what they keep. */
+#include "base/features.h"
 #include "support/models.h"
 #include "support/test.h"
 
@@ -85,7 +86,7 @@ START_TEST(bad_settings_are_refused) {
     bad[15].cvar_level = NAN;
     bad[16].cvar_weight = 1.5;
     bad[17].cvar_weight = -1;
-    for (int b = 0; b < COUNT(bad); b++) {
+    for (int b = 0; b < (WDRO_WITH_CVAR ? COUNT(bad) : 14); b++) {
         refusal(&toy, &bad[b], WDRO_ERROR_ARGUMENT);
     }
 }
