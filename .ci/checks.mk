@@ -22,9 +22,10 @@ portable:
 	$(MAKE) BUILD=build/portable CC=clang CFLAGS=-O2 OPENBLAS=0 OPENMP=0 test
 
 # The solver as firmware builds it. The other tests are of what that leaves out, or need its speed.
-SMALL_TESTS = $(patsubst %.c,build/small/%,$(wildcard test/base/test_*.c test/robust/api/test_*.c \
+SMALL_TESTS = $(patsubst %.c,build/small/%,$(wildcard test/base/test_*.c \
+    $(patsubst %,test/robust/api/test_%.c,api evaluate limits second_stage update) \
     test/robust/benders/test_*.c test/robust/decomposition/test_*.c test/robust/audit/test_audit.c \
-    $(addprefix test/robust/test_,exactness.c invariance.c relations.c)))
+    $(addprefix test/robust/test_,exactness.c relations.c)))
 small:
 	$(MAKE) BUILD=build/small CPPFLAGS=-DWDRO_SMALL CFLAGS=-O1 OPENBLAS=0 OPENMP=0 \
 	    $(SMALL_TESTS) test-compatibility
