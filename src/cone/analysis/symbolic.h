@@ -35,6 +35,9 @@ static inline bool wdro_column_is_dense(const Pivot *pivot) {
 /* Where a node of column k is in `indices`, at `from` or later. The ranks in a column are distinct
  * and ascend, which leaves nothing to search in a full one. */
 static inline int wdro_find_index(const SymbolicFactor *symbolic, int k, int from, int node) {
+    if (symbolic->indices[from] == node) {
+        return from;
+    }
     const Pivot *pivot = &symbolic->pivots[k];
     int rank = symbolic->rank[node], end = pivot->indices + pivot->count;
     int low = wdro_max_int(from, end - (symbolic->nodes - rank));
@@ -52,11 +55,13 @@ static inline int wdro_find_index(const SymbolicFactor *symbolic, int k, int fro
 
 /* The slot of M[a, b], where not both are in the border. */
 static inline int wdro_find_slot(const SymbolicFactor *symbolic, int a, int b) {
+    if (a == b) {
+        return symbolic->pivots[symbolic->rank[a]].slot;
+    }
     int k = wdro_min_int(symbolic->rank[a], symbolic->rank[b]);
     const Pivot *pivot = &symbolic->pivots[k];
-    return a == b ? pivot->slot
-                  : pivot->slot + 1 - pivot->indices +
-                        wdro_find_index(symbolic, k, pivot->indices, pivot->node == a ? b : a);
+    int later = pivot->node == a ? b : a;
+    return pivot->slot + 1 + wdro_find_index(symbolic, k, pivot->indices, later) - pivot->indices;
 }
 
 /* Scratch for the analysis; all are indexed by rank. */

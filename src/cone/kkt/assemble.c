@@ -14,8 +14,16 @@ enum { ASSEMBLE_SHORT_ROW = 8 }; /* its work is counted with the rest of the swe
 /* product = (entry e of the matrix) x */
 WDRO_INLINE void assemble_times_entry(const Batch *batch, int lanes, int e, const double *x,
                                       double *product) {
-    batch_clear(lanes, 1, product);
-    batch_entry_axpy(batch, lanes, batch->values_vary, e, x, product);
+    if (lanes > 1 && batch->values_vary) {
+        EACH_LANE {
+            product[lane] = LANE(batch->values, e) * x[lane];
+        }
+    } else {
+        double value = batch->values[e];
+        EACH_LANE {
+            product[lane] = value * x[lane];
+        }
+    }
 }
 
 /* M[a, b] += value, for a <= b. */
@@ -38,11 +46,20 @@ WDRO_INLINE void assemble_condensed_row(const Batch *batch, int lanes, int r,
     int start = batch->pattern->row_start[r], e = batch->pattern->row_start[r + 1] - 1;
     double scale[BATCH_WIDE];
     for (; e >= start && node[e] >= batch->pattern->border; e--) {
-        assemble_times_entry(batch, lanes, e, weight, scale);
+        if (lanes > 1 && batch->values_vary) {
+            assemble_times_entry(batch, lanes, e, weight, scale);
+        }
         for (int f = start; f <= e; f++) {
-            int slot = wdro_find_slot(batch->symbolic, node[e], node[f]);
-            batch_entry_axpy(batch, lanes, batch->values_vary, f, scale,
-                             LANES_AT(batch->factor, slot));
+            double *target =
+                LANES_AT(batch->factor, wdro_find_slot(batch->symbolic, node[e], node[f]));
+            if (lanes > 1 && batch->values_vary) {
+                batch_entry_axpy(batch, lanes, true, f, scale, target);
+                continue;
+            }
+            double product = batch->values[e] * batch->values[f];
+            EACH_LANE {
+                target[lane] += product * weight[lane];
+            }
         }
     }
     int count = e + 1 - start; /* of the entries in the border */

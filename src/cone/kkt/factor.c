@@ -13,30 +13,41 @@ static inline double factor_sign(const Batch *batch, const Pivot *pivot) {
     return pivot->node < batch->pattern->variables ? 1 : -1;
 }
 
-/* Subtracts the column's outer product from the later columns of the stage's own nodes. */
-WDRO_INLINE void factor_update_columns(const Batch *batch, int lanes, const Pivot *pivot, int own) {
+/* Divides one entry of a column by its pivot, and notes what it takes from its node's diagonal. */
+WDRO_INLINE void factor_multiplier(int lanes, const double *reciprocal, const double *entry,
+                                   double *peak, double *multiplier) {
+    EACH_LANE {
+        multiplier[lane] = reciprocal[lane] * entry[lane];
+        peak[lane] += fabs(multiplier[lane] * entry[lane]);
+    }
+}
+
+/* Subtracts the column's outer product from the later columns of its first `own` nodes. */
+WDRO_INLINE void factor_update_columns(const Batch *batch, int lanes, const Pivot *pivot, int own,
+                                       const double *reciprocal, double *peak) {
     const SymbolicFactor *symbolic = batch->symbolic;
-    const int *nodes = symbolic->indices + pivot->indices;
-    const double *reciprocal = LANES_AT(batch->factor, pivot->slot), *column = reciprocal + lanes;
+    const int *nodes = symbolic->indices + pivot->indices, count = pivot->count;
+    double *column = LANES_AT(batch->factor, pivot->slot + 1);
     int *positions = batch->positions, supernode = WDRO_NONE;
     for (int i = 0; i < own; i++) {
         int k = symbolic->rank[nodes[i]];
-        const Pivot *target = &symbolic->pivots[k];
-        if (supernode != target->indices + target->count) {
-            supernode = target->indices + target->count;
-            update_find_positions(symbolic, k, pivot->count - i - 1, nodes + i + 1,
-                                  positions + i + 1);
+        const Pivot target = symbolic->pivots[k];
+        if (supernode != target.indices + target.count) {
+            supernode = target.indices + target.count;
+            update_find_positions(symbolic, k, count - i - 1, nodes + i + 1, positions + i + 1);
         }
-        positions[i] = target->indices - 1; /* the diagonal */
-        double multiple[BATCH_WIDE];
-        EACH_LANE {
-            multiple[lane] = reciprocal[lane] * LANE(column, i);
-        }
-        for (int j = i, shift = target->slot + 1 - target->indices; j < pivot->count; j++) {
+        positions[i] = target.indices - 1; /* the diagonal */
+        double multiplier[BATCH_WIDE];
+        factor_multiplier(lanes, reciprocal, LANES_AT(column, i), LANES_AT(peak, nodes[i]),
+                          multiplier);
+        for (int j = i, shift = target.slot + 1 - target.indices; j < count; j++) {
             double *entry = LANES_AT(batch->factor, shift + positions[j]);
             EACH_LANE {
-                entry[lane] -= multiple[lane] * LANE(column, j);
+                entry[lane] -= multiplier[lane] * LANE(column, j);
             }
+        }
+        EACH_LANE {
+            LANE(column, i) = multiplier[lane];
         }
     }
 }
@@ -44,38 +55,43 @@ WDRO_INLINE void factor_update_columns(const Batch *batch, int lanes, const Pivo
 /* Eliminates one column. `schur` collects the updates of its panel's border nodes. */
 WDRO_INLINE void factor_column(const Batch *batch, int lanes, const Pivot *pivot,
                                PanelUpdate *schur, double *peak) {
-    const int *nodes = batch->symbolic->indices + pivot->indices;
-    double *diagonal = LANES_AT(batch->factor, pivot->slot), *column = diagonal + lanes;
-    double noise = batch->input->regularization.noise, sign = factor_sign(batch, pivot);
-    double reciprocal[BATCH_WIDE], scale[BATCH_WIDE];
+    double *diagonal = LANES_AT(batch->factor, pivot->slot), reciprocal[BATCH_WIDE];
+    double noise = batch->input->regularization.noise, sign = -schur->sign;
     EACH_LANE {
         reciprocal[lane] = sign / (fabs(diagonal[lane]) + noise * LANE(peak, pivot->node));
         diagonal[lane] = reciprocal[lane];
-        scale[lane] = -reciprocal[lane] * batch->weight[lane];
     }
     int own = pivot->count - schur->count;
-    factor_update_columns(batch, lanes, pivot, own);
-    update_schur_in_turn(batch, lanes, schur, LANES_AT(column, own), scale, pivot->width == 1);
-    for (int i = 0; i < pivot->count; i++) {
+    factor_update_columns(batch, lanes, pivot, own, reciprocal, peak);
+    if (schur->count == 0) {
+        return;
+    }
+    double *border = LANES_AT(diagonal, 1 + own), scale[BATCH_WIDE];
+    EACH_LANE {
+        scale[lane] = -reciprocal[lane] * batch->weight[lane];
+    }
+    update_schur_in_turn(batch, lanes, schur, border, scale, pivot->width == 1);
+    for (int i = 0; i < schur->count; i++) {
+        factor_multiplier(lanes, reciprocal, LANES_AT(border, i), LANES_AT(peak, schur->nodes[i]),
+                          scale);
         EACH_LANE {
-            double multiple = reciprocal[lane] * LANE(column, i);
-            LANE(peak, nodes[i]) += fabs(multiple * LANE(column, i));
-            LANE(column, i) = multiple;
+            LANE(border, i) = scale[lane];
         }
     }
 }
 
 WDRO_INLINE void factor_sparse_panel(const Batch *batch, int lanes, const Pivot *pivot,
-                                     double *peak) {
+                                     PanelUpdate *schur, double *peak) {
     const int *end = batch->symbolic->indices + pivot->indices + pivot->count;
     int border = 0;
     while (border < pivot->count && end[-1 - border] < batch->pattern->border) {
         border++;
     }
-    PanelUpdate schur = {
-        .count = border, .nodes = end - border, .sign = -factor_sign(batch, pivot)};
+    schur->count = border;
+    schur->nodes = end - border;
+    schur->sign = -factor_sign(batch, pivot);
     for (int c = 0; c < pivot->width; c++) {
-        factor_column(batch, lanes, pivot + c, &schur, peak);
+        factor_column(batch, lanes, pivot + c, schur, peak);
         if (pivot->count > FACTOR_SHORT_COLUMN &&
             wdro_poll_after(batch->poll, wdro_at(pivot->count, pivot->count) * (size_t)lanes / 2)) {
             return;
@@ -107,6 +123,7 @@ static void factor_dense_panel(const Batch *batch, const Pivot *pivot, double *p
 WDRO_INLINE void factor_batch(const Batch *batch, int lanes) {
     const SymbolicFactor *symbolic = batch->symbolic;
     double *peak = batch->spare;
+    PanelUpdate schur = {0};
     batch_clear(lanes, symbolic->nodes, peak);
     if (batch->block_sums) {
         batch_exchange(batch, lanes, BORDER_PEAK, peak);
@@ -116,7 +133,7 @@ WDRO_INLINE void factor_batch(const Batch *batch, int lanes) {
         if (lanes == 1 && wdro_column_is_dense(&symbolic->pivots[k])) {
             factor_dense_panel(batch, &symbolic->pivots[k], peak);
         } else {
-            factor_sparse_panel(batch, lanes, &symbolic->pivots[k], peak);
+            factor_sparse_panel(batch, lanes, &symbolic->pivots[k], &schur, peak);
         }
     }
     if (!batch->block_sums) {

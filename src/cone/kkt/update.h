@@ -68,9 +68,7 @@ WDRO_INLINE void update_schur(const Batch *batch, int lanes, int count, const in
 WDRO_INLINE void update_find_positions(const SymbolicFactor *symbolic, int k, int count,
                                        const int *nodes, int *positions) {
     for (int j = 0, from = symbolic->pivots[k].indices; j < count; j++) {
-        positions[j] = symbolic->indices[from] == nodes[j]
-                           ? from
-                           : wdro_find_index(symbolic, k, from, nodes[j]);
+        positions[j] = wdro_find_index(symbolic, k, from, nodes[j]);
         from = positions[j] + 1;
     }
 }
