@@ -156,8 +156,9 @@ typedef struct {
 
 typedef struct wdro_solver wdro_solver;
 
-/* The bytes that a solver can use for up to `max_samples` samples, at any radius. Here and below,
- * NULL settings are the defaults. */
+/* The bytes that a solver can use for up to `max_samples` samples, at any radius. Above 16 MB, a
+ * model with uncertain costs is sized by a symbolic analysis, for which this call borrows memory
+ * from malloc if the build has it. Here and below, NULL settings are the defaults. */
 WDRO_API wdro_error wdro_workspace_size(const wdro_problem *problem, int max_samples,
                                         const wdro_settings *settings, size_t *bytes,
                                         wdro_fault *fault);

@@ -63,7 +63,8 @@ typedef struct {
 
 WDRO_API wdro_cone_settings wdro_cone_default_settings(void);
 
-/* The bytes that wdro_cone_solve_in needs for this problem. */
+/* The bytes that wdro_cone_solve_in needs for this problem. Above 16 MB they come from a symbolic
+ * analysis, for which this call borrows memory from malloc if the build has it. */
 WDRO_API wdro_error wdro_cone_workspace_size(const wdro_cone_problem *problem, size_t *bytes,
                                              wdro_fault *fault);
 

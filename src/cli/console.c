@@ -79,6 +79,12 @@ int fail_usage(const Command *command, const char *format, ...) {
     return EXIT_USAGE;
 }
 
+int fail_workspace(const char *file, size_t bytes) {
+    return fail_at(WDRO_ERROR_MEMORY, file, WDRO_NOWHERE,
+                   "there is not enough memory: the solver needs %.0f MB",
+                   ceil((double)bytes / (1 << 20)));
+}
+
 int fail_memory(void) {
     return fail(WDRO_ERROR_MEMORY, "there is not enough memory");
 }

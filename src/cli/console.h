@@ -30,6 +30,7 @@ int fail_at(wdro_error error, const char *file, wdro_position position, const ch
 /* Also points to the help of the command, which may be NULL. */
 int fail_usage(const Command *command, const char *format, ...) WDRO_PRINTF(2, 3);
 int fail_memory(void);
+int fail_workspace(const char *file, size_t bytes);
 
 /* "wdro: text", unless --quiet. */
 void note(const Options *options, const char *format, ...) WDRO_PRINTF(2, 3);

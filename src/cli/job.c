@@ -86,6 +86,11 @@ wdro_error job_start(Job *job) {
         job->capacity = needed;
         job->has_samples = false;
         error = wdro_create(&job->model.problem, needed, &settings, &job->solver, &job->fault);
+        if (error == WDRO_ERROR_MEMORY &&
+            wdro_workspace_size(&job->model.problem, has_ball(options) ? samples->count : 1,
+                                &settings, &job->missing_bytes, NULL) != WDRO_OK) {
+            job->missing_bytes = 0;
+        }
     }
     if (error == WDRO_OK && has_ball(options) && (options->radius_is_auto || !job->has_samples)) {
         error = options->radius_is_auto ? choose_radius(job)

@@ -13,9 +13,10 @@ typedef struct {
     int capacity;     /* the samples that it has room for */
     bool has_samples; /* it holds the table's */
     Watch watch;
-    wdro_fault fault;   /* of the last call to the solver */
-    double radius;      /* as given, or as chosen */
-    wdro_tuning tuning; /* count is 0 unless the radius was chosen */
+    wdro_fault fault;     /* of the last call to the solver */
+    size_t missing_bytes; /* the size of a workspace that could not be allocated, or 0 */
+    double radius;        /* as given, or as chosen */
+    wdro_tuning tuning;   /* count is 0 unless the radius was chosen */
 
     /* The last solve or worst case. Its decision is the job's own copy, or NULL. */
     wdro_result result;

@@ -25,6 +25,12 @@ static int solve_and_report(const Options *options, const wdro_cbf *cbf,
     wdro_fault fault = {0};
     wdro_cone_settings settings = cone_settings(options, watch_start(&watch, options));
     wdro_error error = wdro_cone_solve(&cbf->problem, &settings, solution, &fault);
+    size_t bytes = 0;
+    if (error == WDRO_ERROR_MEMORY &&
+        wdro_cone_workspace_size(&cbf->problem, &bytes, NULL) == WDRO_OK) {
+        watch_pause(&watch);
+        return fail_workspace(options->files[0], bytes);
+    }
     spread_duals(cbf, solution);
     EngineReport report = {.method = "interior point",
                            .status = solution->status,

@@ -67,6 +67,9 @@ int explain_fault(Job *job, wdro_error error) {
         return 0;
     }
     const wdro_model *model = &job->model;
+    if (error == WDRO_ERROR_MEMORY && job->missing_bytes > 0) {
+        return fail_workspace(model->file, job->missing_bytes);
+    }
     const wdro_fault *fault = &job->fault;
     char text[512];
     put_as_options(fault->message, text, sizeof text);
