@@ -110,6 +110,10 @@ wdro_error read_samples_or_array(const Exchange *exchange, const wdro_source *so
     if (error == WDRO_OK && !gather(&array, model->problem.parameters, options, table)) {
         error = refuse_memory(source, messages);
     }
+    if (error == WDRO_OK && table->samples.count == 0) {
+        error = wdro_complain(messages, WDRO_ERROR_INPUT, source->name, WDRO_NOWHERE,
+                              "every row lacks a value, so there are no samples");
+    }
     if (error == WDRO_OK && table->skipped > 0) {
         wdro_warn(messages, source->name, WDRO_NOWHERE,
                   "dropped %d of %zu rows for a missing value", table->skipped, array.rows);

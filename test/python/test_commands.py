@@ -57,6 +57,12 @@ def test_a_known_answer(vendor):
             "--radii 0.01,0.1 --folds 3 --seed 5",
             {"radii": np.array([0.01, 0.1]), "folds": 3, "seed": 5},
         ),
+        (
+            "mean_cvar",
+            "tune",
+            "--rolling --choose cautious",
+            {"rolling": True, "choose": "cautious"},
+        ),
         ("mean_cvar", "solve", "-r auto --radii 0.01", {"radius": "auto", "radii": [0.01]}),
     ],
 )

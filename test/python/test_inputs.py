@@ -58,8 +58,10 @@ def test_weights_and_missing_values(vendor):
     ("samples", "options", "words"),
     [
         (VALUES.T, {}, r"3 parameters, but its shape is \(3, 12\)"),
-        (np.empty((0, 3)), {}, "sample"),
+        (np.empty((0, 3)), {}, "no samples"),
+        (FRAME.assign(**{NAMES[0]: pd.Timestamp("2024-01-01")}), {}, "paris"),
         ([[1, 2, 3], [4, 5]], {}, "rows of one length"),
+        (VALUES * np.nan, {"skip_missing": True}, "every row lacks"),
         (VALUES * 1j, {}, "complex"),
         (None, {}, "samples are needed"),
         ({}, {}, "no columns"),

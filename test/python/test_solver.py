@@ -30,6 +30,14 @@ def test_a_solver_takes_new_samples_radii_and_options(network):
     assert len({round(fresh.objective, 3) for _, fresh in results}) == len(steps) - 1
 
 
+def test_the_samples_support_follows_the_samples(vendor):
+    solver = vendor.solver(radius=100, support="samples")
+    for samples in [10, 20], [10, 50], [5, 6]:  # all mass moves to the greatest
+        result = solver.solve(samples)
+        assert result.objective == approx(max(samples))
+        assert result.worst_case.array.max() <= max(samples)
+
+
 def test_a_new_radius_starts_from_the_last_solve():
     model = wdro.Model.read("data/material.wdro")
     solver = model.solver("data/material.csv")

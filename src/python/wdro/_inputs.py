@@ -21,6 +21,8 @@ def is_path(value: object) -> bool:
 
 def _numbers(values: Any, what: str) -> Array:
     try:
+        if getattr(getattr(values, "dtype", None), "kind", "") in ("M", "m"):
+            raise TypeError("they are times")
         if hasattr(values, "iloc"):  # pandas has a missing value of its own
             values = values.to_numpy(dtype=float, na_value=np.nan)
         if np.iscomplexobj(values):
@@ -110,6 +112,8 @@ class Samples:
 
     @staticmethod
     def of_array(values: Array, weights: Any, header: bytes = b"") -> "Samples":
+        if len(values) == 0:
+            raise Error(f"{SAMPLES}: there are no samples")
         inputs: dict[str, bytes | Array] = {f"file {SAMPLES}": header, "values": values}
         inputs["shape"] = np.array(values.shape, float)
         if weights is not None:
