@@ -29,6 +29,8 @@ $(VENV)/installed: bench/peers/requirements.txt
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
-bench-peers: $(VENV)/installed $(BENCH)/bin/generate $(BENCH)/bin/scale $(BUILD)/wdro ## beside ECOS, Clarabel, QOCO, HiGHS and RSOME
+bench-peers: $(VENV)/installed $(BENCH)/bin/generate $(BENCH)/bin/scale $(BUILD)/wdro ## beside ECOS, Clarabel, QOCO, HiGHS, RSOME and skfolio
+	WDRO_BUILD=$(BUILD)/wheel $(VENV)/bin/pip install --quiet --disable-pip-version-check \
+	    --no-deps --force-reinstall .
 	$(ONE_THREAD) $(VENV)/bin/python -B bench/peers/compare.py $(BUILD)/wdro $(BENCH) $(ONLY) \
 	    $(if $(REPEATS),--repeats $(REPEATS))

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mean_cvar import compare_with_skfolio
 from program import (
     Program,
     read_cbf,
@@ -185,16 +186,18 @@ def report(tools: Tools, repeats: int, models: list[str]) -> Iterator[str]:
         yield compare(tools, LARGE_CASE, repeats)
     if not models or "rsome" in models:
         yield from compare_with_rsome(tools)
+    if not models or "skfolio" in models:
+        yield from compare_with_skfolio(repeats)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("wdro", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("models", nargs="*", help="only these models' rows, `large` or `rsome`")
+    parser.add_argument("models", nargs="*", help="only these models, large, rsome or skfolio")
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
-    unknown = set(options.models) - {case.model for case in CASES} - {"large", "rsome"}
+    unknown = set(options.models) - {case.model for case in CASES} - {"large", "rsome", "skfolio"}
     if unknown:
         parser.error(f"there is no row for {', '.join(sorted(unknown))}")
     lines = []

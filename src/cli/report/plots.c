@@ -9,7 +9,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_BINS = 40, MOST_SAMPLES_DRAWN = 2000, MOST_ARROWS = 400, LABEL_BYTES = 160 };
+enum { MOST_BINS = 40, MOST_POINTS = 2000, MOST_ARROWS = 400, LABEL_BYTES = 160 };
 
 typedef struct {
     double least, most;
@@ -70,7 +70,9 @@ static bool any_finite(int count, const double *values) {
 
 wdro_error draw_bounds(FILE *file, const Job *job) {
     const Watch *watch = &job->watch;
-    int count = watch->seconds.count + 1; /* the result comes last */
+    int traced = watch->seconds.count;
+    int stride = traced / MOST_POINTS + 1;
+    int count = (traced + stride - 1) / stride + 1; /* the result comes last */
     double *x = watch->trace_failed ? NULL : wdro_allocate((size_t)count, 4 * sizeof(double));
     if (!x) {
         return WDRO_ERROR_MEMORY;
@@ -81,9 +83,10 @@ wdro_error draw_bounds(FILE *file, const Job *job) {
     double tolerance = job->options->settings.tolerance;
     for (int k = 0; k < count; k++) {
         bool last = k == count - 1;
-        x[k] = last ? (k > 0 ? x[k - 1] : 0) : watch->iterations.items[k];
-        lower[k] = last ? job->result.lower_bound : watch->lower_bounds.items[k];
-        upper[k] = last ? job->result.upper_bound : watch->upper_bounds.items[k];
+        int at = last ? traced - 1 : k * stride;
+        x[k] = at < 0 ? 0 : watch->iterations.items[at];
+        lower[k] = last ? job->result.lower_bound : watch->lower_bounds.items[at];
+        upper[k] = last ? job->result.upper_bound : watch->upper_bounds.items[at];
         gaps[k] = relative_gap(lower[k], upper[k]);
         gaps[k] = gaps[k] == 0 ? tolerance / 1e4 : gaps[k]; /* below the window */
     }
@@ -105,7 +108,7 @@ wdro_error draw_bounds(FILE *file, const Job *job) {
          .y_most = window.most},
         {{NULL, watch->counts_nodes ? "node" : "iteration", "relative gap", false, true, 2, gap},
          .y_least = tolerance / 1e3,
-         .y_most = 10}};
+         .y_most = 2}};
     wdro_write_panels(file, 2, panels);
     free(x);
     return WDRO_OK;
@@ -198,7 +201,7 @@ typedef struct {
     const Job *job;
     int parameters[2];
     Range ranges[2]; /* of the samples */
-    double dots[2][MOST_SAMPLES_DRAWN], arrows[2][2 * MOST_ARROWS];
+    double dots[2][MOST_POINTS], arrows[2][2 * MOST_ARROWS];
     int dot_count, arrow_count;
     int moved;      /* atoms that move visibly in this plane */
     bool shortened; /* some arrow would reach far beyond the samples */
@@ -210,7 +213,7 @@ static double coordinate(const Plane *plane, int axis, const double *point, int 
 
 static void place_samples(Plane *plane) {
     const wdro_samples *samples = &plane->job->table.samples;
-    int stride = (samples->count - 1) / MOST_SAMPLES_DRAWN + 1;
+    int stride = (samples->count - 1) / MOST_POINTS + 1;
     plane->ranges[0] = plane->ranges[1] = EMPTY_RANGE;
     for (int i = 0; i < samples->count; i++) {
         const double *sample = samples->values + wdro_at(i, plane->job->model.problem.parameters);

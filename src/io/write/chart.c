@@ -258,6 +258,9 @@ static void fit_axes(Canvas *canvases, int count) {
         for (int s = 0; s < chart->series_count; s++) {
             include_series(canvas, &chart->series[s], mark_of(canvas->panel, s));
         }
+        if (chart->log_y) {
+            wdro_axis_include(&canvas->y, canvas->panel->y_most);
+        }
         wdro_axis_finish(&canvas->y);
         x = canvas->x;
     }

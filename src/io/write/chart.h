@@ -18,7 +18,8 @@ typedef struct {
     wdro_chart chart;
     const char *subtitle; /* or NULL */
     const Mark *marks;    /* [chart.series_count]; NULL: lines */
-    /* If these differ, the y axis stays between them. A point beyond is a triangle at the edge. */
+    /* If these differ, the y axis stays between them. A point beyond is a triangle at the edge.
+     * A logarithmic axis always reaches up to y_most. */
     double y_least, y_most;
 } Panel;
 
