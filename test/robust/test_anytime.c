@@ -55,7 +55,8 @@ static const struct {
             {2, 2, 6},
             {1, 2, 6},
             {1, WDRO_INFINITY, 2},
-            {WDRO_INFINITY, 2, 6}};
+            {WDRO_INFINITY, 2, 6},
+            {2, 1, 10}};
 
 static Plant *open_plant(int set) {
     Plant *plant = calloc(1, sizeof *plant);

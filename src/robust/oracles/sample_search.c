@@ -52,13 +52,19 @@ static bool is_simple_recourse(const SampleSearch *search) {
     return search->function->recourse->general.rows == 0;
 }
 
+/* Without bounds, the worst move under norm 1 is along one axis: an LP for each side finds it. */
+static bool moves_along_one_axis(const SampleSearch *search) {
+    const Ambiguity *ambiguity = &search->function->instance->ambiguity;
+    return !wdro_gain_varies(ambiguity) && wdro_move_exponent(ambiguity) == 1;
+}
+
 void wdro_sample_search_reset(SampleSearch *search) {
     search->pool.count = 0;
     if (WDRO_WITH_RULES && search->primal) {
         search->primal->rules.loaded = false;
         search->primal->next_side = 0;
         search->primal->global_is_cheap =
-            is_simple_recourse(search) ||
+            is_simple_recourse(search) || moves_along_one_axis(search) ||
             search->function->instance->model.recourse_entry_count <= SAMPLE_SMALL_ENTRIES;
     }
 }
@@ -225,6 +231,31 @@ static bool try_global_search(SampleSearch *search, const SampleRequest *request
            (isfinite(gap) || request->depth >= DEPTH_BRANCH + SAMPLE_DOUBLINGS);
 }
 
+/* Leaving the support out gives a bound, which under norm 1 is cheap, and exact unless the worst
+ * move reaches the support's edge. The rules are weak there, since they let all parameters move at
+ * once. */
+static double bound_without_support(SampleSearch *search, const SampleRequest *request) {
+    const Instance *instance = search->function->instance;
+    LocalSearch *local = &search->primal->local;
+    double *vertex = search->function->recourse->workers->dual;
+    Ambiguity relaxed = instance->ambiguity;
+    relaxed.bounded = false;
+    NormObjective objective = wdro_gain_at(&relaxed, search->sample, request->lambda);
+    objective.linear = wdro_sample_objective(&search->separation->set, search->sample);
+    ProofLimits limits = {
+        .absolute = request->gap_tolerance, .enough = WDRO_INFINITY, .stop = request->stop};
+    wdro_copy(instance->model.rows + 1, local->vertex, vertex);
+    NormOutcome outcome =
+        wdro_search_duals(search->separation, SEARCH_GLOBAL, objective, &limits, vertex);
+    if (wdro_search_status(outcome) != WDRO_OPTIMAL) {
+        return WDRO_INFINITY;
+    }
+    double *move = search->primal->rules.move;
+    wdro_best_move(&relaxed, &objective, wdro_slope_in_move(search->function, vertex), move);
+    wdro_ascend_from_move(local, move);
+    return outcome.bound;
+}
+
 /* Returns whether more depth would bring nothing. */
 static bool bound_sample(SampleSearch *search, const SampleRequest *request, double *bound) {
     PrimalSearch *primal = search->primal;
@@ -236,10 +267,17 @@ static bool bound_sample(SampleSearch *search, const SampleRequest *request, dou
         return true;
     }
     if (primal->global_is_cheap && request->depth == DEPTH_KNOWN_RULE) {
-        primal->global_is_cheap = try_global_search(search, request, SAMPLE_CHEAP_POLLS, bound);
+        primal->global_is_cheap = try_global_search(
+            search, request, moves_along_one_axis(search) ? WDRO_INFINITY : SAMPLE_CHEAP_POLLS,
+            bound);
         if (primal->global_is_cheap || primal->local.status != WDRO_OPTIMAL) {
             return true;
         }
+    }
+    if (request->depth == DEPTH_KNOWN_RULE && wdro_gain_varies(ambiguity) &&
+        wdro_move_exponent(ambiguity) == 1 && !wdro_has_linear_transport(ambiguity) &&
+        isfinite(primal->rules.lipschitz)) {
+        *bound = wdro_min(bound_without_support(search, request), *bound);
     }
     if (primal->ready) {
         *bound = wdro_min(bound_by_rules(search, request), *bound);
