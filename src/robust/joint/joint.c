@@ -75,9 +75,10 @@ static wdro_status find_extent(Bilinear *program, int column, int sign, const St
     return status;
 }
 
-/* Parameter k can move this way without end, and t_k has no bound either. If that is because the
- * second stage becomes infeasible, or if transport is linear, the payment is infinite. */
-static bool cut_endless_slope(Joint *joint, int k, int sign) {
+/* t_k has no bound. Its ray may show that the second stage becomes infeasible. Or the cost may grow
+ * as a square, which linear transport cannot price: along parameter k if that is `endless`, and
+ * otherwise along the ray's own move. Returns whether the decision is cut off. */
+static bool cut_endless_slope(Joint *joint, int k, int sign, bool endless) {
     Bilinear *program = &joint->program;
     const TwoStageLp *model = &program->instance->model;
     const double *ray = wdro_simplex_solution(program->lp.simplex)->ray;
@@ -87,8 +88,11 @@ static bool cut_endless_slope(Joint *joint, int k, int sign) {
     double *dual = joint->ascent.ray;
     wdro_copy(model->rows + 1, ray, dual);
     wdro_scale(model->rows + 1, 1 / wdro_max_abs(model->rows, ray), dual);
-    wdro_fill(model->parameters, 0, joint->ascent.move);
-    joint->ascent.move[k] = sign;
+    double length = wdro_max(wdro_move_length(program, ray),
+                             FEASIBILITY_TOLERANCE * wdro_max_abs(model->rows, ray));
+    for (int l = 0; l < model->parameters; l++) {
+        joint->ascent.move[l] = endless ? sign * (l == k) : ray[program->moves + l] / length;
+    }
     return wdro_has_linear_transport(&program->instance->ambiguity) &&
            wdro_add_feasibility_cut(joint->ascent.feasibility->sink,
                                     wdro_slope_cut(program->function, dual, joint->ascent.move),
@@ -127,7 +131,7 @@ static wdro_status survey_side(Joint *joint, int k, int sign, const Stop *stop) 
         keep_if_steepest(joint, k, sign);
     }
     if (status == WDRO_UNBOUNDED) {
-        return endless && cut_endless_slope(joint, k, sign) ? WDRO_INFEASIBLE : WDRO_OPTIMAL;
+        return cut_endless_slope(joint, k, sign, endless) ? WDRO_INFEASIBLE : WDRO_OPTIMAL;
     }
     return status == WDRO_INFEASIBLE ? WDRO_UNBOUNDED : status;
 }

@@ -224,6 +224,20 @@ START_TEST(a_product_that_outgrows_the_transport_names_a_parameter_to_bound) {
 }
 END_TEST
 
+/* The shortfall is bought at a price that equals the demand, so it costs the square. */
+START_TEST(a_parameter_in_both_places_needs_a_bound_at_order_1_only) {
+    Toy toy = priced_newsvendor();
+    toy.upper[0] = 0;
+    toy.terms[1].parameter = 0;
+    wdro_settings settings = wdro_default_settings();
+    settings.radius = 1;
+    wdro_result result = solve_toy(&toy, &settings).result;
+    ck_assert(result.status == WDRO_INFEASIBLE && result.diagnosis.parameter == 0);
+    settings.order = 2; /* the root mean square grows by the radius */
+    assert_close(solve_toy(&toy, &settings).result.objective, pow(sqrt(250) + 1, 2), 2e-7);
+}
+END_TEST
+
 START_TEST(a_row_of_the_support_never_costs_more_and_holds_at_the_atoms) {
     Toy toy = priced_newsvendor();
     toy.support_lower[0] = toy.support_lower[1] = 0;
@@ -276,6 +290,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, without_bounds_the_gap_is_proven_and_small, 0, seed_count(15));
     tcase_add_loop_test(tests, prices_that_their_bounds_fix_leave_the_model_with_uncertain_rows, 0,
                         seed_count(15));
+    tcase_add_test(tests, a_parameter_in_both_places_needs_a_bound_at_order_1_only);
     tcase_add_test(tests, a_product_that_outgrows_the_transport_names_a_parameter_to_bound);
     tcase_add_loop_test(tests, a_row_of_the_support_never_costs_more_and_holds_at_the_atoms, 0, 3);
     tcase_add_loop_test(
