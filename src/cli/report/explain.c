@@ -167,6 +167,15 @@ static void explain_integrality(const Job *job, int variable) {
     }
 }
 
+static bool has_uncertain_recourse_costs(const wdro_problem *problem) {
+    bool found = false;
+    for (const wdro_term *term = problem->terms; term < problem->terms + problem->term_count;
+         term++) {
+        found = found || (term->variable >= problem->first && term->parameter != WDRO_NONE);
+    }
+    return found;
+}
+
 static void explain_parameter(const Job *job, int parameter, const char *rows) {
     const wdro_model *model = &job->model;
     const char *name = model->parameter_names[parameter];
@@ -175,11 +184,17 @@ static void explain_parameter(const Job *job, int parameter, const char *rows) {
     const char *help = bounded ? "tighter bounds" : "bounds";
     bool open = isinf(model->problem.support_lower[parameter]) ||
                 isinf(model->problem.support_upper[parameter]);
+    bool may_outgrow =
+        open && job->options->settings.order == 1 && has_uncertain_recourse_costs(&model->problem);
     fail_at(WDRO_OK, model->file, position_of(model->parameter_positions, parameter),
-            "infeasible: within the ball, '%s' can move until no second stage satisfies %s, %s; "
+            "infeasible: within the ball, '%s' can move until no second stage satisfies %s%s, %s; "
             "%s on '%s' would help%s, or a second-stage variable that pays for the shortfall",
-            name, rows, job->options->decision ? "under this decision" : "whatever the decision",
-            help, name, open ? " (--support samples takes them from the data)" : "");
+            name, rows,
+            may_outgrow
+                ? ", or until a price times a quantity outgrows the transport cost of order 1"
+                : "",
+            job->options->decision ? "under this decision" : "whatever the decision", help, name,
+            open ? " (--support samples takes them from the data)" : "");
 }
 
 static void explain_infeasible(const Job *job, const wdro_diagnosis *diagnosis) {

@@ -51,10 +51,24 @@ START_TEST(a_bad_measure_is_refused) {
 }
 END_TEST
 
+START_TEST(a_cost_that_grows_as_a_square_is_explained) {
+    put_file(
+        "m.wdro",
+        "first x\nsecond y\nuncertain demand\nmin 50 x + demand y\nst\nserve: x + y >= demand\n");
+    put_file("m.csv", "demand\n10\n20\n");
+    assert_close(json_number(shell(0, "wdro solve m.wdro m.csv --radius 1 --order inf --json")->out,
+                             "objective"),
+                 (121 + 441) / 2.0, 1e-7);
+    assert_holds(shell(0, "! wdro solve m.wdro m.csv --radius 1")->err,
+                 "outgrows the transport cost");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_scratch_folder(tests);
     tcase_add_test(tests, the_parts_add_up_and_the_worst_case_has_that_risk);
     tcase_add_test(tests, the_report_names_the_measure_only_if_there_is_one);
     tcase_add_test(tests, the_header_holds_the_measure);
+    tcase_add_test(tests, a_cost_that_grows_as_a_square_is_explained);
     tcase_add_test(tests, a_bad_measure_is_refused);
 }
