@@ -7,6 +7,7 @@
 #include "common/solving.h"
 
 #include <stdlib.h>
+#include <sys/wait.h>
 #include <time.h>
 
 enum { GAP_SECONDS = 60 };
@@ -31,7 +32,8 @@ static double processor_seconds(void *context) {
 static void note_gap(void *context, const wdro_progress *progress) {
     Trace *trace = context;
     wdro_result bounds = {.lower_bound = progress->lower_bound,
-                          .upper_bound = progress->upper_bound};
+                          .upper_bound = progress->upper_bound,
+                          .objective = progress->upper_bound};
     double seconds = processor_seconds(NULL) - trace->start;
     for (int k = 0; k < 2; k++) {
         trace->gaps[k] = seconds <= (k ? 10 : 1) ? relative_gap(&bounds) : trace->gaps[k];
@@ -99,15 +101,15 @@ static Text run_peer(const GapCase *which, const wdro_problem *problem, const wd
     Text path = text("%s/instances/affine_rule.txt", folder);
     write_for_peer(path.chars, which, problem, samples);
     char line[128];
-    FILE *output = popen(text("%s '%s'", command, path.chars).chars, "r");
+    FILE *output = popen(text("exec %s '%s'", command, path.chars).chars, "r");
     bool answered = output && fgets(line, sizeof line, output);
-    if (output) {
-        pclose(output);
+    int status = output ? pclose(output) : 0;
+    if (!answered) {
+        return WIFSIGNALED(status) ? text("none|over %d", GAP_SECONDS) : text("failed|");
     }
     char *rest = NULL;
-    double objective = answered ? strtod(line, &rest) : NAN;
-    return answered ? text("%.7g|%.3g", objective, strtod(rest, NULL))
-                    : text("none|over %d", GAP_SECONDS);
+    double objective = strtod(line, &rest);
+    return text("%.7g|%.3g", objective, strtod(rest, NULL));
 }
 
 static void write_gap_row(Report *report, const GapCase *which) {

@@ -1,12 +1,14 @@
 """RSOME's bound at Wasserstein order 1: y is affine in the parameters and the distance, by sample.
 
 The one argument is a file from bench/gaps.c. This prints the objective and the processor seconds,
-or nothing if it runs out of time or memory.
+or is killed when its time is up.
 """
 
+import operator
 import resource
 import sys
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,15 +23,16 @@ from program import Vector
 MAX_BYTES = 8 << 30
 
 
-def add_bounds(model: Any, expression: Any, lower: Vector, upper: Vector) -> None:
+def add_bounds(model: Any, rows: Callable[[Any], Any], lower: Vector, upper: Vector) -> None:
+    """`rows` gives the expressions at some indices."""
     equal = lower == upper
-    for chosen, add in (
-        (equal, lambda k: expression[k] == lower[k]),
-        (np.isfinite(lower) & ~equal, lambda k: expression[k] >= lower[k]),
-        (np.isfinite(upper) & ~equal, lambda k: expression[k] <= upper[k]),
+    for chosen, relation, bound in (
+        (equal, operator.eq, lower),
+        (np.isfinite(lower) & ~equal, operator.ge, lower),
+        (np.isfinite(upper) & ~equal, operator.le, upper),
     ):
         if chosen.any():
-            model.st(add(np.flatnonzero(chosen)))
+            model.st(relation(rows(np.flatnonzero(chosen)), bound[chosen]))
 
 
 def solve(lines: list[Vector]) -> float:
@@ -55,10 +58,10 @@ def solve(lines: list[Vector]) -> float:
     for i in range(len(samples)):
         y.adapt(i)
     model.minsup(on_x[-1] @ x + E(on_y[-1] @ y), ball)
-    add_bounds(model, x, lower[:n], upper[:n])
-    add_bounds(model, y, lower[n:], upper[n:])
-    rows = on_x[:-1] @ x + on_y[:-1] @ y + on_xi[:-1] @ xi + constant[:-1, 0]
-    add_bounds(model, rows, row_lower, row_upper)
+    add_bounds(model, lambda k: np.eye(n)[k] @ x, lower[:n], upper[:n])
+    add_bounds(model, lambda k: np.eye(len(lower) - n)[k] @ y, lower[n:], upper[n:])
+    sides = row_lower - constant[:-1, 0], row_upper - constant[:-1, 0]
+    add_bounds(model, lambda k: on_x[k] @ x + on_y[k] @ y + on_xi[k] @ xi, *sides)
     with patch.object(ecos, "solve", partial(ecos.solve, verbose=False)):
         model.solve(lpg_solver if exponent == 1 else eco_solver, display=False)
     return float(model.get() + constant[-1, 0])

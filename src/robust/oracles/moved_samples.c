@@ -66,7 +66,8 @@ static double make_moved_cuts(MovedSamples *moved, const OracleRequest *request)
 /* One depth for every sample whose gap is still open. The result's bound is the mean gap. */
 static OracleResult search_samples(MovedSamples *moved, const OracleRequest *request, int depth) {
     const SampleSet *samples = &moved->function->instance->samples;
-    bool goes_on = depth > DEPTH_THOROUGH && depth < DEPTH_GLOBAL; /* from an earlier depth */
+    bool goes_on =
+        moved->gaps && depth > DEPTH_THOROUGH && depth < DEPTH_GLOBAL; /* from an earlier depth */
     SampleRequest one = {
         0, depth, moved->lambda, request->gap_tolerance, request->gap_wanted, request->stop};
     OracleResult total = {.status = WDRO_OPTIMAL, .exact = true};

@@ -186,7 +186,7 @@ static void find_side_starts(RuleLp *lp, RuleBasis *basis) {
             basis->columns[kept++] = basis->columns[c];
         }
     }
-    lp->side_start[2 * lp->rule.parameters] = basis->count = kept;
+    lp->side_start[wdro_at(2, lp->rule.parameters)] = basis->count = kept;
 }
 
 static bool load_restricted_master(RuleLp *lp, const RuleRequest *request, RuleBasis *basis) {
