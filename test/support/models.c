@@ -188,10 +188,10 @@ wdro_settings random_ambiguity(Toy *toy, Random *random, int uncertainty) {
     settings.radius = pow(10, wdro_random_uniform(random, -2, 0.5));
     settings.norm = norms[wdro_random_below(random, COUNT(norms))];
     settings.order = orders[wdro_random_below(random, COUNT(orders))];
-    bool rows = uncertainty & UNCERTAIN_ROWS;
-    if (chance(random, 0.35) && !(rows && settings.order == 2)) {
+    if (chance(random, 0.35)) {
         bound_toy_parameters(toy, random, false);
-        settings.norm = rows ? settings.order : settings.norm;
+        bool splits = uncertainty & UNCERTAIN_ROWS && settings.order != 2 && chance(random, 0.4);
+        settings.norm = splits ? settings.order : settings.norm;
     }
     return settings;
 }

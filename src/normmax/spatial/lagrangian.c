@@ -21,7 +21,7 @@ Lagrangian wdro_lagrangian_start(Secants *secants, const NormObjective *gain) {
                         wdro_dual_exponent(gain->exponent),
                         .low = isinf(gain->order) ? wdro_move_radius(gain) : 0,
                         .high = isinf(gain->order) ? wdro_move_radius(gain) : HUGE_VAL,
-                        .ceiling = HUGE_VAL,
+
                         .gamma = set->gamma,
                         .kept_gamma = set->kept_gamma,
                         .subgradient = set->subgradient,
@@ -44,7 +44,7 @@ static bool nu_is_free(const Lagrangian *relaxation) {
 
 /* The length of the box's best move grows with the size of every slope and with every room. So the
  * ranges' steepest corner bounds it from above, and the flattest from below. */
-static BestMove corner_move(const Lagrangian *relaxation, bool steepest) {
+static double corner_length(const Lagrangian *relaxation, bool steepest) {
     const Secants *secants = relaxation->secants;
     MoveSet *set = relaxation->gain->moves;
     wdro_fill(set->dimension, 0, set->slope);
@@ -62,8 +62,7 @@ static BestMove corner_move(const Lagrangian *relaxation, bool steepest) {
     NormObjective corner = *relaxation->gain;
     corner.up = corner.down = set->shifted;
     BestMove best = wdro_box_move(&corner, set->slope, set->trial);
-    best.length = isinf(best.bound) || best.length > sqrt(LAGRANGIAN_FAR) ? HUGE_VAL : best.length;
-    return best;
+    return isinf(best.bound) || best.length > sqrt(LAGRANGIAN_FAR) ? HUGE_VAL : best.length;
 }
 
 /* Sets the shift and the useful range of L, and returns what the rows' room is worth. */
@@ -74,11 +73,10 @@ static double price_rows_and_length(Lagrangian *relaxation) {
         wdro_price_rows(relaxation->gain, relaxation->gamma, set->slope, relaxation->shift);
     relaxation->shortest = relaxation->longest = relaxation->high;
     if (isfinite(relaxation->gain->order)) {
-        BestMove steepest = corner_move(relaxation, true);
-        relaxation->ceiling = worth + steepest.bound;
         relaxation->shortest =
-            wdro_clamp(corner_move(relaxation, false).length, relaxation->low, relaxation->high);
-        relaxation->longest = wdro_clamp(steepest.length, relaxation->shortest, relaxation->high);
+            wdro_clamp(corner_length(relaxation, false), relaxation->low, relaxation->high);
+        relaxation->longest =
+            wdro_clamp(corner_length(relaxation, true), relaxation->shortest, relaxation->high);
     }
     return worth;
 }
@@ -130,11 +128,13 @@ static NormObjective choose_row_multipliers(Lagrangian *relaxation, const double
 void wdro_lagrangian_keep(Lagrangian *relaxation) {
     wdro_copy(relaxation->gain->moves->rows, relaxation->gamma, relaxation->kept_gamma);
     relaxation->kept_nu = relaxation->nu;
+    relaxation->kept_unit = relaxation->unit;
 }
 
 void wdro_lagrangian_restore(Lagrangian *relaxation) {
     wdro_copy(relaxation->gain->moves->rows, relaxation->kept_gamma, relaxation->gamma);
     relaxation->nu = relaxation->kept_nu;
+    relaxation->unit = relaxation->kept_unit;
     wdro_lagrangian_fit(relaxation);
 }
 
@@ -164,6 +164,9 @@ void wdro_lagrangian_enter(Lagrangian *relaxation, double *t) {
  */
 static double relaxed_room(const Lagrangian *relaxation, int k, double slope) {
     double room = wdro_move_room(relaxation->gain, k, slope);
+    if (relaxation->conic) {
+        return room > 0 && relaxation->nu > 0 ? HUGE_VAL : 0;
+    }
     if (!wdro_lagrangian_has_two_ends(relaxation)) {
         return wdro_min(room, relaxation->longest);
     }
@@ -233,13 +236,8 @@ static double fit_length(Lagrangian *relaxation) {
     return relaxation->nu - length_cost(relaxation, far);
 }
 
-bool wdro_lagrangian_fit(Lagrangian *relaxation) {
+static void fit_axis_secants(Lagrangian *relaxation) {
     Secants *secants = relaxation->secants;
-    double worth = price_rows_and_length(relaxation);
-    if (isinf(relaxation->longest)) {
-        return false;
-    }
-    secants->base = worth + fit_length(relaxation);
     for (int i = 0; i < secants->count; i++) {
         double low = secants->low[i];
         double high = secants->high[i];
@@ -254,7 +252,37 @@ bool wdro_lagrangian_fit(Lagrangian *relaxation) {
         }
         secants->heights[i] = height - secants->slopes[i] * anchor;
     }
+}
+
+bool wdro_lagrangian_fit(Lagrangian *relaxation) {
+    Secants *secants = relaxation->secants;
+    relaxation->conic = false;
+    double worth = price_rows_and_length(relaxation);
+    if (isinf(relaxation->longest)) {
+        return false;
+    }
+    secants->base = worth + fit_length(relaxation);
+    fit_axis_secants(relaxation);
     return true;
+}
+
+/* By Young's inequality, which is tight where |t| is the price. */
+bool wdro_lagrangian_fit_cone(Lagrangian *relaxation, bool far_end) {
+    Secants *secants = relaxation->secants;
+    double worth = price_rows_and_length(relaxation);
+    double length = far_end ? relaxation->longest : relaxation->shortest;
+    double widest = wdro_max(wdro_max_abs(secants->count, secants->low),
+                             wdro_max_abs(secants->count, secants->high));
+    if (relaxation->gain->order != 1 || relaxation->p == 1 ||
+        !isfinite(relaxation->p + widest + relaxation->longest) || relaxation->gain->price == 0) {
+        return false;
+    }
+    relaxation->conic = true;
+    relaxation->unit = length > 0 ? length : 1;
+    relaxation->nu = length_cost(relaxation, length) / relaxation->p;
+    secants->base = worth + relaxation->nu - length_cost(relaxation, length);
+    fit_axis_secants(relaxation);
+    return wdro_max_abs(secants->count, secants->slopes) < sqrt(LAGRANGIAN_FAR);
 }
 
 /* A secant stands for a mix of the moves at its ends. Sets move[dimension] to the mix at t, and
@@ -279,7 +307,7 @@ static double mix_end_moves(const Lagrangian *relaxation, const double *t, doubl
 static double length_gap(const Lagrangian *relaxation, double power) {
     double near = relaxation->shortest;
     double far = relaxation->longest;
-    if (relaxation->p <= relaxation->gain->order || near == far) {
+    if (relaxation->p <= relaxation->gain->order || near == far || relaxation->conic) {
         return 0;
     }
     if (isfinite(relaxation->p)) {
@@ -421,6 +449,9 @@ SecantSplit wdro_lagrangian_split(Lagrangian *relaxation, double excess) {
             split = gap > worst ? (SecantSplit){i, at} : split;
             worst = wdro_max(gap, worst);
         }
+    }
+    if (relaxation->conic && !(total > excess / 2)) { /* so the box is not what keeps it open */
+        return (SecantSplit){WDRO_NONE, 0};
     }
     return total > LAGRANGIAN_SMALL_GAP * excess ? split : widest_split(relaxation);
 }

@@ -21,8 +21,8 @@ typedef struct {
     double shortest, longest; /* its part that holds the best move, for the current ranges of t */
     double entered_length;    /* of the best move for the slope that the box was entered with */
     bool confined;            /* that lies outside L's range */
-    double ceiling;           /* on the gain, anywhere in the box */
-    double nu, kept_nu, unit;
+    bool conic;               /* the bound is that of wdro_lagrangian_fit_cone */
+    double nu, unit, kept_nu, kept_unit;
     bool far_end;  /* under the maximum norm, the bound is the larger of two, one for each end */
     int solutions; /* how many LP solutions `mean` holds */
     double *gamma, *kept_gamma, *subgradient; /* [rows] */
@@ -42,6 +42,11 @@ static inline bool wdro_lagrangian_has_two_ends(const Lagrangian *relaxation) {
 
 /* Fits the secants, with a rate of 1. False if a move can be endless, so that there are none. */
 bool wdro_lagrangian_fit(Lagrangian *relaxation);
+
+/* At order 1, a slope whose norm is the price gains the same at every L, which no secant in L can
+ * show. But while no bound stops the move, the gain is at most L (|t| - price), which is linear in
+ * L. This fits the secants to that, at one end of L's range. False if it does not apply. */
+bool wdro_lagrangian_fit_cone(Lagrangian *relaxation, bool far_end);
 
 /* Takes note of the LP's solution t[axes], whose bound lies `excess` above the incumbent, and
  * changes the multipliers by Polyak's subgradient step. False if there is nothing to change. */

@@ -2,6 +2,9 @@
 #include "normmax/spatial/branch.h"
 
 enum { BRANCH_MULTIPLIER_STEPS = 6 };
+/* The cone's bound guides the split once it leaves no more than this share of the other's excess.
+ */
+#define BRANCH_CONE_SHARE 0.7
 
 /* The bound for the current multipliers. The LP's solution that attains it is left in `t`. */
 static double branch_relax_support(Branch *branch) {
@@ -20,18 +23,30 @@ static double branch_relax_support(Branch *branch) {
     return bound;
 }
 
-/* Where the gain is small but its slope in L nearly 0, a constant above it beats any secants. */
-static double branch_bound_by_ceiling(Branch *branch) {
-    const GlobalSearch *global = branch->global;
-    double least;
-    branch->secants.base = branch->relaxation->ceiling;
-    if (wdro_global_linear_value(global, global->search->trial) + branch->secants.base >
-        global->cutoff) {
-        return HUGE_VAL;
+/* The larger of the cone's bounds at the two ends of L's range. If the secants in t are what keeps
+ * it above the cutoff, a split of theirs replaces one of L. */
+static double branch_bound_by_cone(Branch *branch, double excess, SecantSplit *split) {
+    Lagrangian *relaxation = branch->relaxation;
+    double cutoff = branch->global->cutoff;
+    double highest = -HUGE_VAL;
+    for (int end = 1; end >= 0; end--) {
+        double least;
+        if (!wdro_lagrangian_fit_cone(relaxation, end)) {
+            return HUGE_VAL;
+        }
+        double bound = wdro_branch_relax(branch, &least);
+        if (bound > cutoff && bound - cutoff < BRANCH_CONE_SHARE * excess &&
+            split->axis == branch->secants.count) {
+            wdro_copy(branch->secants.count, branch->t, relaxation->mean);
+            SecantSplit better = wdro_lagrangian_split(relaxation, bound - cutoff);
+            *split = better.axis == WDRO_NONE ? *split : better;
+        }
+        if (!(bound <= cutoff)) {
+            return HUGE_VAL;
+        }
+        highest = wdro_max(bound, highest);
     }
-    wdro_fill(branch->secants.count, 0, branch->secants.slopes);
-    wdro_fill(branch->secants.count, 0, branch->secants.heights);
-    return wdro_branch_relax(branch, &least);
+    return highest;
 }
 
 double wdro_branch_bound_support_box(Branch *branch, SecantSplit *split) {
@@ -56,12 +71,11 @@ double wdro_branch_bound_support_box(Branch *branch, SecantSplit *split) {
             break;
         }
     }
-    if (bound > global->cutoff && isfinite(excess)) {
-        bound = wdro_min(branch_bound_by_ceiling(branch), bound);
-    }
     if (bound > global->cutoff) {
         wdro_lagrangian_restore(relaxation);
         *split = wdro_lagrangian_split(relaxation, excess);
+        bound =
+            isfinite(excess) ? wdro_min(branch_bound_by_cone(branch, excess, split), bound) : bound;
     }
     return bound;
 }
