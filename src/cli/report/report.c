@@ -118,9 +118,10 @@ void print_ball(const Job *job) {
                     wdro_rounded_text(job->result.norm, 10).text,
                     settings->standardize ? ", standardized" : "", method);
     }
-    if (!isnan(job->result.radius_price)) {
+    double price = job->result.radius_price;
+    if (!isnan(price)) {
         print_field("radius price", "%s (d objective / d radius)",
-                    wdro_rounded_text(job->result.radius_price, 4).text);
+                    wdro_rounded_text(price, fabs(price) < 1e4 ? 4 : 7).text);
     }
 }
 
