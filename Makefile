@@ -195,6 +195,7 @@ install: all $(BUILD)/wdro.pc ## install under PREFIX
 	ln -sf $(SHARED) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libwdro.so"
 	$(call put,644,$(BUILD)/wdro.pc,$(LIBDIR)/pkgconfig)
+	$(call put,644,LICENSE,$(DATADIR)/doc/wdro)
 	$(call put,644,docs/wdro.1,$(DATADIR)/man/man1)
 	$(call put,644,$(EXAMPLES),$(DATADIR)/wdro/examples)
 	@$(refresh_loader)
@@ -204,16 +205,21 @@ uninstall: ## remove what `install` put there
 	$(call drop,$(HEADERS),$(INCLUDEDIR))
 	$(call drop,libwdro.a libwdro.so $(SONAME) $(SHARED),$(LIBDIR))
 	$(call drop,wdro.pc,$(LIBDIR)/pkgconfig)
+	$(call drop,LICENSE,$(DATADIR)/doc/wdro)
 	$(call drop,wdro.1,$(DATADIR)/man/man1)
 	$(call drop,$(EXAMPLES),$(DATADIR)/wdro/examples)
-	@rmdir "$(DESTDIR)$(DATADIR)/wdro/examples" "$(DESTDIR)$(DATADIR)/wdro" 2>/dev/null || true
+	@rmdir "$(DESTDIR)$(DATADIR)/doc/wdro" "$(DESTDIR)$(DATADIR)/wdro/examples" "$(DESTDIR)$(DATADIR)/wdro" 2>/dev/null || true
 	@$(refresh_loader)
 
-DISTRIBUTED = $(wildcard Makefile LICENSE *.md pyproject.toml .ci .clang-* .gitignore) bench data docs include src test
+DISTRIBUTED = $(wildcard Makefile CMakeLists.txt LICENSE *.md pyproject.toml .ci .clang-* .gitignore) bench data docs include src test
+
+# The same sources give the same bytes.
+SOURCE_DATE_EPOCH ?= $(or $(shell git log -1 --format=%ct 2>/dev/null),315532800)
 
 dist: ## a source archive
 	@mkdir -p $(BUILD)
-	tar -czf $(BUILD)/wdro-$(VERSION).tar.gz --sort=name --owner=0 --group=0 --numeric-owner \
+	tar -cf $(BUILD)/wdro-$(VERSION).tar.gz -I 'gzip -n' --format=gnu --sort=name \
+	    --owner=0 --group=0 --numeric-owner --mode=u=rwX,go=rX --mtime=@$(SOURCE_DATE_EPOCH) \
 	    --exclude=__pycache__ --transform='s,^,wdro-$(VERSION)/,' $(DISTRIBUTED)
 
 clean: ## remove everything that was built

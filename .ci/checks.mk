@@ -48,7 +48,7 @@ ifneq ($(wildcard ../shared/check-cases),)
 endif
 
 packaging:
-	$(MAKE) BUILD=build/packaging test-amalgamation test-install
+	$(MAKE) BUILD=build/packaging test-amalgamation test-install test-cmake
 
 layers:
 	.ci/layers

@@ -1,0 +1,36 @@
+# The library for projects that use CMake, on the portable kernels. The Makefile is the main build.
+cmake_minimum_required(VERSION 3.21)
+file(STRINGS include/wdro_base.h version REGEX "define WDRO_VERSION ")
+string(REGEX MATCH "[0-9]+(\\.[0-9]+)+" version "${version}")
+project(wdro VERSION ${version} LANGUAGES C)
+
+option(WDRO_IO "The readers and writers of files, which need a heap and stdio" ON)
+set(WDRO_FLAGS "" CACHE STRING "Flags such as -DWDRO_SMALL, as `wdro export` prints them")
+
+set(folders base cone lp normmax robust)
+if(WDRO_IO)
+    list(APPEND folders io)
+endif()
+list(TRANSFORM folders REPLACE ".+" "src/\\0/*.c")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folders})
+separate_arguments(flags NATIVE_COMMAND "${WDRO_FLAGS}")
+
+include(GNUInstallDirs)
+add_library(wdro STATIC ${sources})
+add_library(wdro::wdro ALIAS wdro)
+set_target_properties(wdro PROPERTIES C_STANDARD 11)
+target_include_directories(wdro PRIVATE src PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_definitions(wdro PUBLIC ${flags})
+target_link_libraries(wdro PUBLIC $<$<NOT:$<BOOL:${MSVC}>>:m>)
+
+if(PROJECT_IS_TOP_LEVEL)
+    include(CMakePackageConfigHelpers)
+    set(package ${CMAKE_INSTALL_LIBDIR}/cmake/wdro)
+    write_basic_package_version_file(wdroConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+    install(TARGETS wdro EXPORT wdro)
+    install(EXPORT wdro NAMESPACE wdro:: FILE wdroConfig.cmake DESTINATION ${package})
+    install(FILES ${PROJECT_BINARY_DIR}/wdroConfigVersion.cmake DESTINATION ${package})
+    install(DIRECTORY include/ TYPE INCLUDE)
+    install(FILES LICENSE TYPE DOC)
+endif()

@@ -1,0 +1,12 @@
+# A project that takes wdro from its sources if WDRO_SOURCE is set, and otherwise as installed.
+cmake_minimum_required(VERSION 3.21)
+project(consumer LANGUAGES C)
+if(WDRO_SOURCE)
+    include(FetchContent)
+    FetchContent_Declare(wdro SOURCE_DIR ${WDRO_SOURCE})
+    FetchContent_MakeAvailable(wdro)
+else()
+    find_package(wdro 1.1 REQUIRED)
+endif()
+add_executable(example ../example.c)
+target_link_libraries(example PRIVATE wdro::wdro)
