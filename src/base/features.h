@@ -13,7 +13,7 @@
 #define WDRO_FULL_BUILD 1
 #endif
 
-/* Every build holds these three unless it says otherwise. Any further capability defaults to
+/* Every build holds these four unless it says otherwise. Any further capability defaults to
  * WDRO_FULL_BUILD, so that it costs a small build nothing. */
 
 /* Models whose rows are certain, by the interior-point method. */
@@ -24,6 +24,11 @@
 /* Models with uncertain rows, by Benders decomposition. */
 #ifndef WDRO_WITH_DECOMPOSITION
 #define WDRO_WITH_DECOMPOSITION 1
+#endif
+
+/* Uncertain rows at order 1, with no bounds on the parameters. */
+#ifndef WDRO_WITH_LIPSCHITZ
+#define WDRO_WITH_LIPSCHITZ 1
 #endif
 
 /* Uncertain rows with bounds on the parameters, or at order 2 or infinity. */

@@ -58,9 +58,11 @@ static void normmax_carve_scratch(Arena *arena, NormMax *search) {
     for (int i = 0; i < 5; i++) {
         needs[i] = wdro_arena_measuring();
     }
-    wdro_admm_measure(&needs[0], shape);
+    if (WDRO_FULL_BUILD) {
+        wdro_admm_measure(&needs[0], shape);
+        wdro_box_measure(&needs[2], shape);
+    }
     wdro_enumeration_measure(&needs[1], shape, search->table.room);
-    wdro_box_measure(&needs[2], shape);
     if (shape.projective) {
         shape = wdro_projective_shape(shape);
         wdro_projective_measure(&needs[3], shape);

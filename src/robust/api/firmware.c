@@ -32,6 +32,7 @@ const char *wdro_build_flag(const wdro_solver *solver, int index) {
         {rows && !joint && settings->norm_max == WDRO_NORM_MAX_AUTO, "-DWDRO_WITH_CONIC=0"},
         {!rows, "-DWDRO_WITH_DECOMPOSITION=0"},
         {rows && !joint && wdro_is_lipschitz_penalty(&kind), "-DWDRO_WITH_MOVED_SAMPLES=0"},
+        {rows && !joint && !wdro_is_lipschitz_penalty(&kind), "-DWDRO_WITH_LIPSCHITZ=0"},
         {rows && settings->max_vertices > 1, "-DWDRO_WITH_VERTEX_TABLE=1"},
         {support, "-DWDRO_WITH_ANY_SUPPORT=1"},
         {joint, "-DWDRO_WITH_JOINT=1"},

@@ -50,7 +50,7 @@ void wdro_decomposition_carve(Decomposition *decomposition, Arena *arena, const 
     if (robust && wdro_uses_moved_samples(&instance->ambiguity)) {
         wdro_moved_samples_carve(&decomposition->moved, arena, &decomposition->separation,
                                  &decomposition->average);
-    } else if (robust) {
+    } else if (WDRO_WITH_LIPSCHITZ && robust) {
         wdro_lipschitz_carve(&decomposition->lipschitz, arena, &decomposition->separation);
     }
     double vertices = (double)instance->samples.capacity + decomposition->lipschitz.capacity;
@@ -135,7 +135,8 @@ static OracleResult oracle_separate(void *context, const OracleRequest *request)
     OracleResult mean = by_payments
                             ? wdro_separate_payments(decomposition->payments, request)
                             : wdro_separate_sample_average(&decomposition->average, request);
-    if (!wdro_is_lipschitz_penalty(ambiguity) || !wdro_has_separated(mean.status)) {
+    if (!WDRO_WITH_LIPSCHITZ || !wdro_is_lipschitz_penalty(ambiguity) ||
+        !wdro_has_separated(mean.status)) {
         return mean;
     }
     if (decomposition->average_only) { /* L >= 0 */
@@ -153,7 +154,9 @@ static OracleResult oracle_separate(void *context, const OracleRequest *request)
 
 static void oracle_bound_improved(void *context, const CutSink *sink) {
     Decomposition *decomposition = context;
-    wdro_mark_binding(&decomposition->lipschitz, sink);
+    if (WDRO_WITH_LIPSCHITZ) {
+        wdro_mark_binding(&decomposition->lipschitz, sink);
+    }
 }
 
 Oracle wdro_decomposition_oracle(Decomposition *decomposition) {

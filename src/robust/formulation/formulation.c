@@ -28,6 +28,9 @@ wdro_error wdro_check_formulation(const Instance *instance, const wdro_settings 
     } else if (!WDRO_WITH_MOVED_SAMPLES && rows && settings->radius > 0 &&
                !wdro_is_lipschitz_penalty(&kind)) {
         missing = "this ambiguity set needs a build with WDRO_WITH_MOVED_SAMPLES";
+    } else if (!WDRO_WITH_LIPSCHITZ && rows && settings->radius > 0 &&
+               wdro_is_lipschitz_penalty(&kind)) {
+        missing = "this ambiguity set needs a build with WDRO_WITH_LIPSCHITZ";
     } else if (!WDRO_WITH_CVAR && settings->cvar_weight != 0) {
         missing = "CVaR needs a build with WDRO_WITH_CVAR";
     } else if (!WDRO_WITH_JOINT && settings->radius > 0 && wdro_is_joint(&instance->dimensions)) {
@@ -151,22 +154,27 @@ static void start_near_origin(Formulation *formulation, double *point) {
     }
 }
 
-/* After an update, the cuts no longer hold, but the last x and lambda are a good start. False if x
- * is too far from feasible. */
-static bool start_near_last_optimum(Formulation *formulation, const Request *request) {
+/* After an update the cuts no longer hold, but the last optimum is a good start, once its x has
+ * moved as the mean-value problem's did. `mean` is that problem's point, and formulation->point was
+ * its last. */
+static void start_near_last_optimum(Formulation *formulation, const Request *request,
+                                    const double *mean) {
     Decomposition *decomposition = formulation->decomposition;
     const TwoStageLp *model = &formulation->instance->model;
+    const double *last = decomposition->master.pool.center.point;
     double *point = formulation->point;
     int lambda = wdro_lambda_index(model);
-    wdro_copy(wdro_point_size(model), decomposition->master.pool.center.point, point);
+    for (int j = 0; j < wdro_point_size(model); j++) {
+        point[j] = j < model->first ? last[j] + mean[j] - point[j] : last[j];
+    }
     if (!wdro_mean_value_repair(&formulation->mean_value, formulation->instance, 1, point)) {
-        return false;
+        wdro_copy(model->first, mean, point);
     }
     wdro_decomposition_start(decomposition, request, point);
+    decomposition->is_new = false; /* radius 0 would lead away from this start */
     if (point[lambda] > 0 && decomposition->master.upper[lambda] > 0) {
         wdro_decomposition_resume(decomposition, request, point);
     }
-    return true;
 }
 
 /* Moves the start to Corollary 1's decision. */
@@ -194,9 +202,12 @@ static wdro_error solve_by_decomposition(Formulation *formulation, const Request
     const double *start = request->warm ? decomposition->master.pool.center.point : solution->point;
     if (request->warm && !enumerates && wdro_has_linear_transport(ambiguity)) {
         wdro_decomposition_resume(decomposition, request, start);
-    } else if (!request->nearby || !start_near_last_optimum(formulation, request)) {
+    } else if (request->nearby) {
+        start_near_last_optimum(formulation, request, solution->point);
+    } else {
         wdro_decomposition_start(decomposition, request, start);
     }
+    wdro_copy(formulation->instance->model.first, solution->point, formulation->point);
     wdro_error error =
         enumerates ? start_from_all_vertices(formulation, request, solution, fault) : WDRO_OK;
     if (error) {

@@ -23,15 +23,15 @@ static bool payments_are_affine(const DualPolyhedron *set) {
            (!wdro_gain_varies(ambiguity) || wdro_has_linear_transport(ambiguity));
 }
 
-/* Lambda covers the slope towards an infinite bound. */
-static void add_moves_to_bounds(const Ambiguity *ambiguity, double lambda, double *payment) {
+/* prices[k] is lambda for a unit of parameter k. It covers the slope towards an infinite bound. */
+static void add_moves_to_bounds(const Ambiguity *ambiguity, const double *prices, double *payment) {
     int d = ambiguity->problem->parameters;
     for (int k = 0; k < d; k++) {
-        if (fabs(payment[k]) * ambiguity->step[k] > lambda) {
+        if (fabs(payment[k]) > prices[k]) {
             Interval support = wdro_support_interval(ambiguity->problem, k);
-            double bound = payment[k] > 0 ? support.upper : support.lower;
+            double bound = signbit(payment[k]) ? support.lower : support.upper;
             if (isfinite(bound)) {
-                double price = copysign(lambda / ambiguity->step[k], payment[k]);
+                double price = copysign(prices[k], payment[k]);
                 payment[d] += bound * (payment[k] - price);
                 payment[k] = price;
             }
@@ -50,7 +50,7 @@ static void price_vertex(DualPolyhedron *set, const double *vertex, double lambd
         wdro_axpy(d + 1, vertex[r], function->recourse->map + wdro_at(r, d + 1), payment);
     }
     if (wdro_gain_varies(ambiguity)) {
-        add_moves_to_bounds(ambiguity, lambda, payment);
+        add_moves_to_bounds(ambiguity, function->sample, payment);
         return;
     }
     NormObjective gain = wdro_gain_at(ambiguity, function->instance->samples.mean, lambda);
@@ -77,15 +77,45 @@ static int best_listed_slot(const DualPolyhedron *set, int count, const double *
     return best;
 }
 
-/* Whether a payment is nowhere in the support above the other one. */
-static bool is_dominated(const wdro_problem *problem, const double *payment, const double *other) {
-    double excess = payment[problem->parameters] - other[problem->parameters];
-    for (int k = 0; k < problem->parameters; k++) {
-        Interval support = wdro_support_interval(problem, k);
-        double slope = payment[k] - other[k];
-        excess += slope == 0 ? 0 : slope * (slope > 0 ? support.upper : support.lower);
+/* Moves the best vertex at a point to the slot `anchor`, unless it is in an earlier one, and drops
+ * the later ones that are nowhere between `low` and `high` above it. Returns how many are left. */
+static int drop_dominated(const DualPolyhedron *set, int count, int anchor, const double *point,
+                          const double *low, const double *high) {
+    int d = set->function->instance->model.parameters;
+    int slot = best_listed_slot(set, count, point);
+    if (slot < anchor) {
+        return count;
     }
-    return excess <= 0;
+    double *best = listed_payment(set, anchor);
+    for (int k = 0; k < d + 2; k++) {
+        double swapped = best[k];
+        best[k] = listed_payment(set, slot)[k];
+        listed_payment(set, slot)[k] = swapped;
+    }
+    int kept = anchor + 1;
+    for (slot = kept; slot < count; slot++) {
+        const double *payment = listed_payment(set, slot);
+        double excess = payment[d] - best[d];
+        for (int k = 0; k < d; k++) {
+            double slope = payment[k] - best[k];
+            excess += slope * (signbit(slope) ? low[k] : high[k]);
+        }
+        if (excess > 0) {
+            wdro_copy(d + 2, payment, listed_payment(set, kept++));
+        }
+    }
+    return kept;
+}
+
+static void enclose_samples(const SampleSet *samples, double *low, double *high) {
+    for (int k = 0; k < samples->parameters; k++) {
+        const double *values = samples->values + wdro_at(k, samples->capacity);
+        low[k] = high[k] = values[0];
+        for (int i = 1; i < samples->count; i++) {
+            low[k] = wdro_min(values[i], low[k]);
+            high[k] = wdro_max(values[i], high[k]);
+        }
+    }
 }
 
 int wdro_price_listed_vertices(DualPolyhedron *set, double lambda) {
@@ -96,26 +126,24 @@ int wdro_price_listed_vertices(DualPolyhedron *set, double lambda) {
         return 0;
     }
     int count = set->listed->vertex_count;
+    for (int k = 0; k < d; k++) {
+        double step = instance->ambiguity.step[k];
+        set->function->sample[k] = step > 0 ? lambda / step : WDRO_INFINITY;
+    }
     for (int v = 0; v < count; v++) {
         double *payment = listed_payment(set, v);
         price_vertex(set, set->listed->vertices + wdro_at(v, set->polyhedron.columns), lambda,
                      payment);
         payment[d + 1] = v;
     }
-    double *first = listed_payment(set, 0);
-    double *best = listed_payment(set, best_listed_slot(set, count, instance->samples.mean));
-    for (int k = 0; k < d + 2; k++) {
-        double swapped = first[k];
-        first[k] = best[k];
-        best[k] = swapped;
+    double *low = set->function->slope;
+    double *high = set->function->move;
+    const double *anchors[] = {instance->samples.mean, high, low};
+    enclose_samples(&instance->samples, low, high);
+    for (int a = 0; a < 3; a++) {
+        count = drop_dominated(set, count, a, anchors[a], low, high);
     }
-    int kept = 1;
-    for (int slot = 1; slot < count; slot++) {
-        if (!is_dominated(&instance->problem, listed_payment(set, slot), first)) {
-            wdro_copy(d + 2, listed_payment(set, slot), listed_payment(set, kept++));
-        }
-    }
-    return kept;
+    return count;
 }
 
 const double *wdro_best_listed_vertex(const DualPolyhedron *set, int count, const double *sample) {

@@ -31,7 +31,7 @@ typedef struct {
 
 /* Where a cluster of samples starts; the last cluster ends where cluster `clusters` would start. */
 static inline int wdro_cluster_start(int cluster, int clusters, int samples) {
-    return (int)((int64_t)cluster * samples / clusters);
+    return cluster * (samples / clusters) + cluster * (samples % clusters) / clusters;
 }
 
 /* The general LP's components, and then the simple rows, take the blocks in turn. A member is one

@@ -114,6 +114,7 @@ static void assert_honest_decision(const Case *test, const wdro_result *result) 
 static void assert_as_enumerated(const Case *test) {
     Reference expected = enumerate(test);
     Solved solved = solve_toy(&test->toy, &test->settings);
+    ck_assert_int_lt(expected.status, WDRO_LIMIT);
     ck_assert_int_eq(solved.result.status, expected.status);
     if (expected.status == WDRO_OPTIMAL) {
         solved.result.decision = solved.decision;
