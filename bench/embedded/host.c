@@ -6,3 +6,7 @@
 void board_print(const char *text) {
     fputs(text, stdout);
 }
+
+uint32_t board_instructions(void) {
+    return 0;
+}

@@ -1,4 +1,5 @@
-/* Start-up for the Cortex-M3 of an MPS2 AN385 board, which prints and exits by semihosting. */
+/* Start-up for an MPS2 board, AN385 (Cortex-M3) or AN500 (Cortex-M7). It prints and exits by
+ * semihosting. */
 #include "board.h"
 #include "print.h"
 
@@ -8,11 +9,13 @@
 /* From mps2.ld. */
 extern uint32_t data_image[], data_start[], data_end[], bss_start[], bss_end[];
 extern uint32_t stack_limit[], stack_top[];
+extern volatile uint32_t timer[], coprocessor_access;
 
 int main(void);
 void reset(void);
 
 enum { SYS_WRITE0 = 0x04, SYS_EXIT = 0x18 };
+enum { TIMER_CONTROL, TIMER_VALUE, TIMER_RELOAD };
 enum { APPLICATION_EXIT = 0x20026, RUN_TIME_ERROR = 0x20023 };
 
 #define STACK_PAINT UINT32_C(0xa5c3e187)
@@ -25,6 +28,11 @@ static void semihost(uint32_t operation, uintptr_t argument) {
 
 void board_print(const char *text) {
     semihost(SYS_WRITE0, (uintptr_t)text);
+}
+
+/* Under qemu -icount shift=0 an instruction takes 1 ns, and the timer counts down at 25 MHz. */
+uint32_t board_instructions(void) {
+    return 40 * ~timer[TIMER_VALUE];
 }
 
 static void halt(bool success) {
@@ -61,6 +69,12 @@ void reset(void) {
     for (uint32_t *word = bss_start; word < bss_end; word++) {
         *word = 0;
     }
+#ifdef __ARM_FP
+    coprocessor_access |= 0xfu << 20;
+    __asm__ volatile("dsb\n isb" ::: "memory");
+#endif
+    timer[TIMER_RELOAD] = timer[TIMER_VALUE] = UINT32_MAX;
+    timer[TIMER_CONTROL] = 1;
     paint_stack();
     int status = main();
     print_line("bytes", "stack", "painted", stack_used());

@@ -6,6 +6,9 @@ MEMORY {
 
 ENTRY(reset)
 
+timer = 0x40000000;
+coprocessor_access = 0xe000ed88;
+
 SECTIONS {
     .text : {
         LONG(stack_top)
