@@ -11,6 +11,11 @@
 #define AUDIT_WORK_TO_CONFIRM 1e6
 #define AUDIT_WORK_TO_REPAIR 1e8
 
+/* Scaled terms this large leave no certificate of infeasibility or ray credible, and these leave
+ * too few digits even in extended precision. */
+#define AUDIT_HUGE_TERM 1e13
+#define AUDIT_HOPELESS_TERM 1e50
+
 static bool has_closed_gap(const Instance *instance, const Solution *solution) {
     return isfinite(solution->upper * instance->model.scaling.cost) &&
            solution->upper - solution->lower <= wdro_reported_tolerance(instance, solution->upper);
@@ -48,7 +53,7 @@ static wdro_status solve_again_extended(const Audit *audit, const Request *reque
 typedef struct {
     bool feasible,
         closed; /* the decision keeps its rows; a converged gap is within the tolerance */
-    bool wide;
+    bool wide, hopeless;
     double rounding; /* that a far parameter leaves in the bounds, if they cannot bear it; else 0 */
 } Findings;
 
@@ -62,10 +67,15 @@ static Findings inspect_solution(const Audit *audit, const Request *request, Sol
         wdro_parameter_sizes(instance, request->radius, audit->small, audit->large);
         Spread spread = wdro_measure_spread(instance, audit->small, audit->large,
                                             solution->decided ? solution->point : NULL);
-        double rounding = DBL_EPSILON * spread.largest_uncertain_term;
+        double largest = spread.largest_uncertain_term;
+        double tolerance = wdro_reported_tolerance(instance, solution->upper);
         found.wide = wdro_is_wide(&spread);
-        if (found.wide && rounding > 10 * wdro_reported_tolerance(instance, solution->upper)) {
-            found.rounding = 16 * rounding;
+        found.hopeless = !(largest < AUDIT_HOPELESS_TERM);
+        if (solution->status != WDRO_LIMIT &&
+            !(converged && isfinite(solution->upper * instance->model.scaling.cost))) {
+            found.rounding = largest < AUDIT_HUGE_TERM ? 0 : WDRO_INFINITY;
+        } else if (found.wide && DBL_EPSILON * largest > 10 * tolerance) {
+            found.rounding = 16 * DBL_EPSILON * largest;
         }
     }
     return found;
@@ -79,9 +89,10 @@ static bool weaken_claim(const Instance *instance, const Findings *found, Interv
         solution->status = solution->status == WDRO_LIMIT ? WDRO_LIMIT : WDRO_NUMERICAL_TROUBLE;
         solution->cause = WDRO_CAUSE_NONE;
         solution->decided = solution->decided && !refuted;
-        solution->lower =
-            wdro_max(bounds.lower, refuted ? -WDRO_INFINITY : solution->lower - found->rounding);
-        solution->upper = refuted ? WDRO_INFINITY : solution->upper + found->rounding;
+        bool lost = refuted || isinf(found->rounding);
+        solution->lower = lost ? -WDRO_INFINITY : solution->lower - found->rounding;
+        solution->lower = wdro_max(solution->lower, bounds.lower);
+        solution->upper = lost ? WDRO_INFINITY : solution->upper + found->rounding;
         solution->objective = isfinite(solution->upper) ? solution->upper : NAN;
     }
     return !refuted;
@@ -94,7 +105,10 @@ bool wdro_audit_solution(const Audit *audit, const Request *request, Solution *s
     Interval bounds = {-WDRO_INFINITY, WDRO_INFINITY};
     bool open = claimed.status == WDRO_LIMIT || claimed.status == WDRO_NUMERICAL_TROUBLE;
     bool plausible = found.feasible && found.closed && !open;
-    if (!WDRO_WITH_EXTENDED || claimed.cause == WDRO_CAUSE_BOUNDS ||
+    if (claimed.cause == WDRO_CAUSE_BOUNDS) {
+        return true;
+    }
+    if (!WDRO_WITH_EXTENDED || found.hopeless ||
         (found.feasible && found.closed && was_cut_short(instance, request, solution))) {
         return weaken_claim(instance, &found, bounds, solution);
     }

@@ -150,11 +150,18 @@ START_TEST(a_chain_of_doubling_rows) {
 }
 END_TEST
 
+/* Both problems have an optimum, which no double can hold. */
 START_TEST(an_objective_that_overflows_is_not_optimal) {
     Toy toy = newsvendor_toy();
-    wdro_settings settings = ball(1e308, 2, (double[]){1, 2, INFINITY}[_i]);
+    wdro_settings settings = ball(1e308, 2, (double[]){1, 2, INFINITY}[_i % 3]);
     toy.upper[0] = 100;
-    ck_assert_int_eq(solve_toy(&toy, &settings).result.status, WDRO_NUMERICAL_TROUBLE);
+    if (_i >= 3) { /* the shortfall is fixed, and its price is uncertain */
+        toy.terms[4] = (wdro_term){WDRO_OBJECTIVE, 1, 0, 5};
+        toy.lower[1] = 1;
+    }
+    wdro_result result = solve_toy(&toy, &settings).result;
+    ck_assert_int_eq(result.status, WDRO_NUMERICAL_TROUBLE);
+    ck_assert(!WDRO_WITH_EXTENDED || result.lower_bound < WDRO_INFINITY);
 }
 END_TEST
 
@@ -239,7 +246,8 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, an_open_gap_is_never_optimal);
-    tcase_add_loop_test(tests, an_objective_that_overflows_is_not_optimal, 0, 3);
+    tcase_add_loop_test(tests, an_objective_that_overflows_is_not_optimal, 0,
+                        WDRO_WITH_EXTENDED ? 6 : 3);
     if (WDRO_WITH_EXTENDED) {
         tcase_add_loop_test(tests, one_extreme_number, 0, COUNT(cases));
         tcase_add_test(tests, a_chain_of_doubling_rows);
