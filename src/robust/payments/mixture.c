@@ -160,26 +160,27 @@ static double switch_moves(Mixer *mixer) {
     const SampleSet *samples = &mixer->instance->samples;
     wdro_distribution *worst = mixer->worst;
     int count = samples->count;
+    int spare = RISK_PIECES * count;
     int d = samples->parameters;
     double share = low_share(mixer);
     double left = mixer->instance->ambiguity.budget;
-    for (int i = 0; i < count && share > 0; i++) {
+    for (int i = 0; i < count && mixer->low.shares; i++) {
         mixer->high.shares[i] += share * (mixer->low.shares[i] - mixer->high.shares[i]);
     }
     for (int a = 0; a < payments->pieces * count; a++) {
         left -= piece_mass(mixer, mixer->high.shares, a / count, a % count) *
                 payments->kept[wdro_at(a, d + 1) + (size_t)d];
     }
-    worst->weights[RISK_PIECES * count] = 0;
-    for (int a = 0; a < RISK_PIECES * count; a++) {
+    worst->weights[spare] = 0;
+    for (int a = 0; a < spare; a++) {
         const double *kept = payments->kept + wdro_at(a % (payments->pieces * count), d + 1);
         double mass = piece_mass(mixer, mixer->high.shares, a / count, a % count);
         double extra = share > 0 && a < payments->pieces * count ? worst->weights[a] - kept[d] : 0;
         double switched = extra > 0 && left > 0 ? wdro_min(mass, left / extra) : 0;
         if (switched > 0 && switched < mass) {
-            wdro_copy(d, mixed_atom(mixer, a), mixed_atom(mixer, RISK_PIECES * count));
-            worst->weights[RISK_PIECES * count] = switched;
-            worst->sources[RISK_PIECES * count] = a % count;
+            wdro_copy(d, mixed_atom(mixer, a), mixed_atom(mixer, spare));
+            worst->weights[spare] = switched;
+            worst->sources[spare] = a % count;
         }
         bool whole = switched == mass;
         wdro_copy(whole ? 0 : d, kept, mixed_atom(mixer, a));
@@ -357,8 +358,8 @@ wdro_status wdro_payments_worst_case(Payments *payments, const Solution *solutio
                                     .stop = &instance->stop,
                                     .abandon = &instance->stop};
     wdro_status status = find_both_sides(&mixer, solution, allowed);
-    if (status != WDRO_OPTIMAL) {
-        return status;
+    if (status != WDRO_OPTIMAL || !mixer.high.shares) {
+        return status == WDRO_OPTIMAL ? WDRO_NUMERICAL_TROUBLE : status;
     }
     double left = switch_moves(&mixer);
     worst->attained = true;

@@ -109,12 +109,13 @@ static double bound_at_markup(Payments *payments, const OracleRequest *request, 
     double budget = payments->instance->ambiguity.budget;
     double markup = wdro_min(request->gap_wanted / (2 * budget), PAYMENTS_FIRST_MARKUP * lambda);
     payments->marks_up = true;
-    for (markup += FEASIBILITY_TOLERANCE * lambda; markup < FAR_BOUND * lambda;
-         markup *= PAYMENTS_MARKUP_STEP) {
+    markup += FEASIBILITY_TOLERANCE * lambda;
+    while (markup < FAR_BOUND * lambda) {
         OracleResult result = wdro_search_payments_at(payments, request, lambda + markup);
         if (result.lambda == 0 && (result.status != WDRO_OPTIMAL || isfinite(result.bound))) {
             return budget * (lambda + markup) + result.bound;
         }
+        markup *= PAYMENTS_MARKUP_STEP;
     }
     return WDRO_INFINITY;
 }
