@@ -7,9 +7,19 @@ enum { RLT_ROWS = 8000, RLT_LEAST_ROWS_EACH = 6 * MAX_BREAKPOINTS };
 
 static const Interval AT_LEAST_ZERO = {0, WDRO_INFINITY};
 
+/* At least the number of parameters that stand in rows. */
+static int most_products(const wdro_problem *problem) {
+    int count = 0;
+    for (int t = 0; t < problem->term_count; t++) {
+        count +=
+            problem->terms[t].row != WDRO_OBJECTIVE && problem->terms[t].parameter != WDRO_NONE;
+    }
+    return wdro_min_int(count, problem->parameters);
+}
+
 OuterSize wdro_rlt_room(const Instance *instance) {
     OuterSize size = wdro_bilinear_size(instance);
-    double d = instance->model.parameters;
+    double d = most_products(&instance->problem);
     double full = d * MAX_BREAKPOINTS * (size.rows + 2.0 * size.columns + 2);
     int extra = (int)wdro_min(d * RLT_LEAST_ROWS_EACH, 1 << 24) +
                 wdro_table_size(instance, (int)wdro_min(full, RLT_ROWS));
