@@ -101,7 +101,7 @@ static ColumnPiece audit_piece(const ConeAudit *audit, int place, int end, const
         }
     }
     double square = heads[0] * (group.cone.kind == WDRO_CONE_ROTATED ? 2 * heads[1] : heads[0]);
-    piece.in_cone = group.cone.size > 1 && square >= tail;
+    piece.in_cone = square >= tail; /* always in a linear row, whose repeated entries add up */
     return piece;
 }
 
@@ -174,8 +174,10 @@ static Violations audit_rows(const ConeAudit *audit, const double *x, double tau
         end = r + group.cone.size;
         for (int i = r; i < r + audit_heads(group.cone); i++) {
             double s = wdro_sum_value(audit->sums[i]);
+            double terms =
+                group.cone.size == 1 && s != 0 ? audit->terms[r] / length : audit->sums[i].size;
             worst = wdro_max(audit_note(&found, group.cone.kind == WDRO_CONE_ZERO ? fabs(s) : -s,
-                                        wdro_max(audit->sums[i].size, tau), z ? z[i] : 0),
+                                        wdro_max(terms, tau), z ? z[i] : 0),
                              worst);
         }
         if (group.cone.size > audit_heads(group.cone) && length != 0) {

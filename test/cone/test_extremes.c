@@ -189,6 +189,18 @@ START_TEST(a_far_parabola_is_solved) {
 }
 END_TEST
 
+/* A row whose repeated entries cancel may have any multiplier, which must excuse no other row. */
+START_TEST(cancelling_entries_make_no_certificate) {
+    static const int trials[] = {1842, 2664, 2760, 3226};
+    Random random = {(uint64_t)(trials[_i] * EXTREMES + FAR_PARABOLA)};
+    ConeProgram program = draw(&random, WDRO_OPTIMAL, FAR_PARABOLA);
+    wdro_cone_solution solution = {0};
+    ck_assert_int_eq(wdro_cone_solve(&program.problem, NULL, &solution, NULL), WDRO_OK);
+    ck_assert_int_ne(solution.status, WDRO_INFEASIBLE);
+    free_cone_program(&program);
+}
+END_TEST
+
 /* y grows without limit, but along no ray. */
 START_TEST(an_endless_parabola_is_not_called_solved) {
     ck_assert_int_eq(solve_parabola(_i, 0, -1, 2).status, WDRO_NUMERICAL_TROUBLE);
@@ -198,5 +210,6 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, no_answer_is_wrong, 0, EXTREMES);
     tcase_add_loop_test(tests, a_far_parabola_is_solved, 0, 2);
+    tcase_add_loop_test(tests, cancelling_entries_make_no_certificate, 0, 4);
     tcase_add_loop_test(tests, an_endless_parabola_is_not_called_solved, 0, 2);
 }

@@ -26,7 +26,7 @@ static BlockCase *cover_demands(Structure structure, int size, int blocks) {
     add_cone(&link, WDRO_CONE_NONNEGATIVE, links);
     for (int j = 0; j < links; j++) {
         add_cone_entry(&link, j, j, 1);
-        link.cost[j] = wdro_random_uniform(&random, 1, 2) * wdro_max(m / links, 1);
+        link.cost[j] = wdro_random_uniform(&random, 1, 2) * wdro_max_int(m / links, 1);
     }
     add_cone(&block, WDRO_CONE_NONNEGATIVE, 2 * m);
     for (int r = 0; r < m; r++) {

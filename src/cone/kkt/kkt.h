@@ -41,11 +41,11 @@ typedef struct {
 Kkt *wdro_kkt_carve(Arena *arena, const IpmShape *shape);
 
 /* See wdro_ipm_measure. */
-size_t wdro_kkt_measure(const BlockAngularProgram *program, int threads, Arena scratch);
+size_t wdro_kkt_measure(const BlockAngularProgram *given, int threads, Arena scratch);
 
 /* Analyses, stores and scales the program. With `warm`, it
  * keeps the iterate if the pattern is the last program's. This and all later calls poll `stop`. */
-ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *program, bool warm,
+ScaledProgram wdro_kkt_load(Kkt *kkt, const BlockAngularProgram *given, bool warm,
                             ScalingRequest scaling, const Stop *stop);
 
 /* Which iterate is the answer, and the factors on its x and z. */

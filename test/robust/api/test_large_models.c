@@ -16,8 +16,8 @@ static wdro_problem chain(int first, int rows) {
     int count = 0;
     for (int j = 0; j < first + rows; j++) {
         upper[j] = WDRO_INFINITY;
-        terms[count++] =
-            (wdro_term){WDRO_OBJECTIVE, j, WDRO_NONE, 1 + j % 7 + (j < first ? rows / first : 0)};
+        terms[count++] = (wdro_term){WDRO_OBJECTIVE, j, WDRO_NONE,
+                                     1 + j % 7 + (j < first ? (double)rows / first : 0)};
     }
     for (int r = 0; r < rows; r++) {
         row_lower[r] = 10;
