@@ -319,9 +319,14 @@ static void audit_clean_column(const ConeAudit *audit, int j, double residual, d
             return;
         }
     }
-    for (int place = audit->start[j]; place < audit->start[j + 1]; place++) {
-        wdro_entry entry = audit_entry(audit, place);
-        z[entry.row] = entry.value * z[entry.row] * copysign(1, residual) > 0 ? 0 : z[entry.row];
+    for (int place = audit->start[j]; place < audit->start[j + 1];) {
+        ColumnPiece piece = audit_piece(audit, place, audit->start[j + 1], z);
+        for (; place < piece.end; place++) {
+            wdro_entry entry = audit_entry(audit, place);
+            double term = audit->group[entry.row].cone.size == 1 ? wdro_sum_value(piece.product)
+                                                                 : entry.value * z[entry.row];
+            z[entry.row] = term * copysign(1, residual) > 0 ? 0 : z[entry.row];
+        }
     }
 }
 
