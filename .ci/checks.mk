@@ -80,7 +80,7 @@ $(TIDY): tidy/%:
 	@clang-tidy --quiet $* -- -fno-caret-diagnostics $(TIDY_FLAGS)
 
 # The firmware includes models that wdro writes, and its board file is for another processor.
-tidy/bench/embedded/firmware.c: programs
-tidy/bench/embedded/firmware.c: TIDY_FLAGS += -isystem build/embedded
+tidy/bench/embedded/firmware.c tidy/bench/embedded/controller.c: programs
+tidy/bench/embedded/firmware.c tidy/bench/embedded/controller.c: TIDY_FLAGS += -isystem build/embedded
 tidy/bench/embedded/mps2.c: TIDY_FLAGS += --target=thumbv7m-none-eabi -ffreestanding
 tidy/test/compatibility/program.c: TIDY_FLAGS += -isystem test/compatibility/1.0.0

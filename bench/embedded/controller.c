@@ -29,8 +29,9 @@ static double disturbance(void) {
 
 /* The newest sample is the last four hours' demand, and replaces the oldest. */
 static void measure(int hour) {
-    double *newest = window + hour % BATTERY_MAX_SAMPLES * HORIZON;
-    const double *last = window + (hour + BATTERY_MAX_SAMPLES - 1) % BATTERY_MAX_SAMPLES * HORIZON;
+    size_t slot = (size_t)hour % BATTERY_MAX_SAMPLES;
+    double *newest = window + slot * HORIZON;
+    const double *last = window + (slot > 0 ? slot - 1 : BATTERY_MAX_SAMPLES - 1) * HORIZON;
     for (int t = 0; t < HORIZON; t++) {
         newest[t] = t + 1 < HORIZON ? last[t + 1] : 1.5 + last[t] / 2 + disturbance();
         constants[BATTERY_CONSTANT_PRICE_1 + t] =
