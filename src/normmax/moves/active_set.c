@@ -22,7 +22,7 @@ typedef struct {
 
 ActiveSet wdro_active_set_carve(Arena *arena, int dimension, int rows) {
     int most = wdro_min_int(dimension, rows);
-    ActiveSet active = {.sides = WDRO_TAKE(arena, signed char, dimension + rows)};
+    ActiveSet active = {.sides = WDRO_TAKE(arena, int, dimension + rows)};
     active.rows = WDRO_TAKE(arena, int, most);
     active.factor = WDRO_TAKE(arena, double, wdro_times((size_t)most, (size_t)most + 1) / 2);
     active.of_slope = WDRO_TAKE(arena, double, most);
@@ -141,7 +141,7 @@ static bool step_until_blocked(const Face *face, double *length) {
     double rounding =
         ACTIVE_SET_ROUNDING * (wdro_max_abs(d, set->trial) + wdro_max_abs(d, face->move));
     int blocking = WDRO_NONE;
-    signed char side = 0;
+    int side = 0;
     for (int c = 0; c < d + set->rows; c++) {
         double rate = face->active->sides[c] ? 0 : constraint_activity(face, c, set->trial);
         if (fabs(rate) > rounding) {

@@ -32,7 +32,7 @@ static int check_rivals(const NormObjective *gain, const double *slope, const do
     int d = gain->moves->dimension;
     int checked = 0;
     for (int n = 0; n < RIVALS; n++) {
-        double rival[DRAWN_DIMENSION];
+        double rival[DRAWN_DIMENSION] = {0};
         double reach = pow(10, wdro_random_uniform(random, -4, 0.5));
         for (int k = 0; k < d; k++) {
             double change = wdro_random_uniform(random, 0, d) < 2
@@ -56,7 +56,7 @@ static int check_rivals(const NormObjective *gain, const double *slope, const do
 /* At order 1 the price is above the steepest recession slope. */
 static void draw_price_and_slope(DrawnMoves *moves, Random *random, double *slope) {
     NormObjective *gain = &moves->gain;
-    double move[DRAWN_DIMENSION];
+    double move[DRAWN_DIMENSION] = {0};
     for (int k = 0; k < moves->set.dimension; k++) {
         slope[k] = wdro_random_uniform(random, 0, 1) < 0.1 ? 0 : wdro_random_uniform(random, -2, 2);
     }
@@ -70,8 +70,8 @@ START_TEST(no_move_beats_the_best) {
     for (int seed = 0; seed < SEEDS * COUNT(slope_exponents); seed++) {
         Random random = {(uint64_t)seed};
         DrawnMoves moves;
-        double slope[DRAWN_DIMENSION];
-        double move[DRAWN_DIMENSION];
+        double slope[DRAWN_DIMENSION] = {0};
+        double move[DRAWN_DIMENSION] = {0};
         draw_moves(&moves, &random, seed % 10 ? 1 + seed % 6 : DRAWN_DIMENSION,
                    seed % 4 * (1 + seed % 3), 0.3);
         moves.gain.exponent = slope_exponents[seed / SEEDS];
@@ -94,8 +94,8 @@ START_TEST(the_methods_agree) {
     for (int seed = 0; seed < SEEDS * COUNT(slope_exponents); seed++) {
         Random random = {(uint64_t)seed};
         DrawnMoves moves;
-        double slope[DRAWN_DIMENSION];
-        double move[DRAWN_DIMENSION];
+        double slope[DRAWN_DIMENSION] = {0};
+        double move[DRAWN_DIMENSION] = {0};
         draw_moves(&moves, &random, 1 + seed % 12, 1 + seed % 5, 0.3);
         moves.gain.exponent = 2;
         moves.gain.order = move_orders[_i];
