@@ -10,7 +10,7 @@
 #define MOVE_LP_TOLERANCE 1e-11
 /* At order 1, a move this many times as long as any finite room counts as endless. */
 #define MOVE_ENDLESS 1e5
-enum { MOVE_MAX_ROUNDS = 200, MOVE_TANGENTS_PER_AXIS = 8, MOVE_CAP_GROWTH = 16 };
+enum { MOVE_MAX_ROUNDS = 400, MOVE_TANGENTS_PER_AXIS = 8, MOVE_CAP_GROWTH = 16 };
 
 typedef struct {
     const NormObjective *gain;
@@ -234,11 +234,12 @@ static BestMove iterate_move_program(MoveSearch *search, double cutoff, double *
             search->gain->order == 1 && solution->reduced_costs[length] < -MOVE_LP_TOLERANCE;
         best.bound = capped ? best.bound : wdro_min(bound, best.bound);
         read_move_program(search, &best, move);
-        bool closed = bound - best.gain <= MOVE_GAP * search->unit * (1 + best.length);
-        if (best.bound <= cutoff || ((closed || !refine_move_program(search)) && !capped)) {
+        bool closed = bound - best.gain <= MOVE_GAP * search->unit * (1 + best.length) ||
+                      !refine_move_program(search);
+        if (best.bound <= cutoff || (closed && !capped)) {
             break;
         }
-        if (capped && best.gain > bound / 2) {
+        if (closed) {
             search->endless = search->cap > MOVE_ENDLESS * largest_finite_room(search->gain);
             if (search->endless) {
                 break;

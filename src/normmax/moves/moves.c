@@ -70,17 +70,23 @@ BestMove wdro_find_move(const NormObjective *gain, const double *slope, double c
         wdro_fill(set->dimension, 0, move);
         return (BestMove){.bound = bound};
     }
+    double by_active_set = 0;
     if (WDRO_FULL_BUILD && gain->exponent == 2 && wdro_active_set_move(gain, set->slope, move)) {
         best = wdro_evaluate_move(gain, set->slope, move);
         best.bound = wdro_max(lagrangian_move_bound(gain), best.gain);
         double terms = wdro_max_abs(set->dimension, set->slope) * (1 + best.length);
-        if (best.bound - best.gain <= MOVE_GAP * terms &&
-            move_keeps_rows(gain, move, best.length)) {
+        by_active_set = move_keeps_rows(gain, move, best.length) ? best.gain : -HUGE_VAL;
+        if (best.bound - by_active_set <= MOVE_GAP * terms) {
             return best;
         }
     }
     best = wdro_solve_move_program(gain, set->slope, cutoff, move);
-    best.bound = wdro_max(wdro_min(best.bound, bound), best.gain);
+    bound = wdro_min(best.bound, bound);
+    if (WDRO_FULL_BUILD && by_active_set > best.gain) { /* it lacked only the proof */
+        wdro_active_set_move(gain, set->slope, move);
+        best = wdro_evaluate_move(gain, set->slope, move);
+    }
+    best.bound = wdro_max(bound, best.gain);
     return best;
 }
 

@@ -25,9 +25,9 @@ typedef struct {
 
 /* The working set of active_set.c. */
 typedef struct {
-    int *sides; /* [dimension + rows] 1 or -1 where a bound is active, else 0 */
-    int *rows;          /* the active ones */
-    double *factor;     /* a lower triangle, by rows */
+    int *sides;     /* [dimension + rows] 1 or -1 where a bound is active, else 0 */
+    int *rows;      /* the active ones */
+    double *factor; /* a lower triangle, by rows */
     double *of_slope, *of_point;
 } ActiveSet;
 

@@ -3,7 +3,7 @@
 
 /* At the least lambda itself, a curved norm's best move may be infinitely long. */
 #define LEAST_LAMBDA_MARGIN 1e-9
-enum { LEAST_LAMBDA_POLLS = 256, LEAST_LAMBDA_MAX_DOUBLINGS = 40 };
+enum { LEAST_LAMBDA_POLLS = 256, LEAST_LAMBDA_HEAD_START = 4, LEAST_LAMBDA_MAX_DOUBLINGS = 40 };
 
 static const Instance *least_instance(const LeastLambda *least) {
     return least->separation->set.function->instance;
@@ -114,7 +114,7 @@ static void compare_with_all_slopes(LeastLambda *least, const Stop *stop) {
 }
 
 OracleResult wdro_separate_least_lambda(LeastLambda *least, const OracleRequest *request,
-                                        bool limited) {
+                                        bool brief) {
     const Instance *instance = least_instance(least);
     const Ambiguity *ambiguity = &instance->ambiguity;
     bool oblique = wdro_has_support_gain(ambiguity);
@@ -124,10 +124,11 @@ OracleResult wdro_separate_least_lambda(LeastLambda *least, const OracleRequest 
         return wdro_oracle_status(WDRO_OPTIMAL);
     }
     least->bounds_are_idle = least->bounds_are_idle && !instance->dimensions.uncertain_slopes;
-    PollLimit work = {request->stop, ldexp(LEAST_LAMBDA_POLLS, least->proofs)};
+    PollLimit work = {request->stop, ldexp(LEAST_LAMBDA_POLLS,
+                                           least->proofs + (brief ? 0 : LEAST_LAMBDA_HEAD_START))};
     Stop stop = wdro_stop_after_polls(&work);
     OracleRequest within = *request;
-    within.stop = limited ? &stop : request->stop;
+    within.stop = &stop;
     OracleResult result =
         oblique ? separate_oblique(least, &within) : separate_axes(least, request);
     bool worthwhile = oblique || !instance->dimensions.uncertain_slopes;

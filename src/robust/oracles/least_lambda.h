@@ -22,8 +22,9 @@ void wdro_least_lambda_carve(LeastLambda *least, Arena *arena, Separation *separ
 void wdro_least_lambda_reset(LeastLambda *least);
 
 /* Searches at the decision that P has. If the point's lambda is too low, the result proposes one.
- * `limited`: a global search may be left unfinished, since the upper bound does not rest on it. */
+ * A global search may be left unfinished, since each sample's bound is infinite if lambda misses a
+ * slope. `brief`: other searches take turns with this one. */
 OracleResult wdro_separate_least_lambda(LeastLambda *least, const OracleRequest *request,
-                                        bool limited);
+                                        bool brief);
 
 #endif

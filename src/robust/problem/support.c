@@ -69,7 +69,8 @@ static void sort_support_entries(Support *support) {
     }
 }
 
-/* Tightens each side of the box by one LP. A side whose LP fails stays as it is. */
+/* Tightens each side of the box by one LP. A wrong end would cut the support, so each is audited,
+ * and a side whose LP fails stays as it is. */
 static void find_bounding_box(Support *support) {
     const wdro_support_rows *rows = support->rows;
     int d = support->problem->parameters;
@@ -89,7 +90,9 @@ static void find_bounding_box(Support *support) {
         wdro_fill(d, 0, cost);
         cost[k] = -wdro_side_sign(side);
         wdro_simplex_set_costs(lp, cost);
-        if (wdro_simplex_solve(lp, NULL) == WDRO_OPTIMAL) {
+        LpResiduals residuals;
+        if (wdro_simplex_solve_audited(lp, FEASIBILITY_TOLERANCE, NULL, &residuals) ==
+            WDRO_OPTIMAL) {
             double end = wdro_simplex_solution(lp)->x[k];
             (side % 2 ? support->lower : support->upper)[k] =
                 wdro_clamp(end, support->lower[k], support->upper[k]);

@@ -468,7 +468,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_box_written_as_rows_matches_the_extensive_form, 0,
                         seed_count(120));
-    tcase_add_loop_test(tests, a_rotated_box_costs_what_the_box_does, 0, seed_count(200));
+    tcase_add_loop_test(tests, a_rotated_box_costs_what_the_box_does, 0, seed_count(400));
     tcase_add_loop_test(tests, each_bound_and_row_can_only_lower_the_cost, 0, seed_count(120));
     tcase_add_loop_test(tests, the_worst_case_is_in_the_support_and_no_place_is_worse, 0,
                         seed_count(120));
