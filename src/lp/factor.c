@@ -33,7 +33,9 @@ static void factor_carve_etas(Arena *arena, SimplexShape shape, BasisInverse *in
     int full = wdro_min_int(wdro_max_int(shape.columns / 2 - 2, 1), FACTOR_FULL_ETAS);
     bool masked = WDRO_HYPERSPARSE && full >= FACTOR_MASKED_ETAS;
     inverse->max_updates = 2 * full + (masked ? shape.rows / FACTOR_ROWS_PER_UPDATE : 0);
-    inverse->eta_capacity = factor_capacity((full + 0.5 - masked) * shape.rows);
+    /* A build without masks must not take more memory, since the other one sizes its buffer. */
+    inverse->eta_capacity =
+        factor_capacity((full + 0.5 - (full >= FACTOR_MASKED_ETAS)) * shape.rows);
     inverse->etas =
         wdro_packed_carve(arena, (size_t)inverse->max_updates, (size_t)inverse->eta_capacity);
     inverse->eta_positions = WDRO_TAKE(arena, int, inverse->max_updates);
