@@ -34,8 +34,9 @@ link_firmware = $(call say,LD) $(ARM_CC) $(FIRMWARE_FLAGS) $(1) -flto -flto-part
     -Wl,--gc-sections -nostartfiles --specs=nano.specs -T $< $(filter %.c,$^) -lm -o $@
 BOARD = bench/embedded/mps2.ld bench/embedded/mps2.c $(AMALGAMATION)
 
+# Neither example moves its samples.
 $(EMBEDDED)/firmware.elf: $(BOARD) $(FIRMWARE) $(FIRMWARE_HEADERS) | arm-tools
-	$(call link_firmware)
+	$(call link_firmware,-DWDRO_WITH_MOVED_SAMPLES=0)
 
 # With the flags that the header names.
 CONTROLLER = $(addprefix bench/embedded/,controller.c print.c print.h board.h) $(EMBEDDED)/battery.h
