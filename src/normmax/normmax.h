@@ -71,11 +71,13 @@ typedef struct {
     bool projective;
 } NormShape;
 
+enum { NORMMAX_SHORT_LIST = 256 }; /* vertices */
+
 /* All the vertices and extreme rays of P. A line counts as two opposite rays. */
 typedef struct {
     int vertex_count, ray_count;
     const double *vertices, *rays; /* [count * columns] */
-    double *scratch;               /* [vertex_count * (dimension + 2)] the caller's */
+    double *scratch;               /* [dimension + 2] for each of a short list's; the caller's */
 } VertexTable;
 
 typedef struct NormMax NormMax;

@@ -10,7 +10,9 @@ static NormTable normmax_carve_table(Arena *arena, NormShape shape) {
     /* What follows the finished list takes the room that was needed to build it. */
     size_t building = wdro_times((size_t)table.room, (size_t)shape.columns + 1);
     size_t finished =
-        wdro_times((size_t)table.capacity, (size_t)shape.columns + 2 * (size_t)shape.dimension + 3);
+        wdro_times((size_t)table.capacity, (size_t)shape.columns + (size_t)shape.dimension + 1);
+    size_t scratch = wdro_at(wdro_min_int(table.capacity, NORMMAX_SHORT_LIST), shape.dimension + 2);
+    finished += finished < SIZE_MAX - scratch ? scratch : 0;
     table.generators = WDRO_TAKE(arena, double, building > finished ? building : finished);
     if (table.generators) {
         table.images = table.generators + wdro_at(table.capacity, shape.columns);

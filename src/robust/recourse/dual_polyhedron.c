@@ -158,7 +158,7 @@ static bool has_few_generators(DualPolyhedron *set) {
         WDRO_WITH_VERTEX_TABLE && wdro_generator_bound(instance) <= DUAL_COUNTABLE_GENERATORS
             ? wdro_normmax_enumerate(set->search, &instance->stop)
             : NULL;
-    if (table && table->vertex_count + table->ray_count <= 1 << DUAL_FEW_DIMENSIONS) {
+    if (table && table->vertex_count + table->ray_count <= NORMMAX_SHORT_LIST) {
         set->listed = table;
     }
     return set->listed != NULL;
