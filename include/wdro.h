@@ -135,7 +135,7 @@ typedef struct {
     wdro_status status;
     const double *decision;          /* [first]; NULL if none was found */
     double objective;                /* the decision's worst-case expected cost, or NAN */
-    double lower_bound, upper_bound; /* proven bounds on the optimum; infinite if unknown */
+    double lower_bound, upper_bound; /* on the optimum (see docs/audit.md); infinite if unknown */
     double first_stage_cost;         /* the objective's terms without y or parameters, or NAN */
     double norm;                     /* the ground norm used: settings.norm as a fraction */
     int iterations;

@@ -23,7 +23,7 @@ from program import Vector
 MAX_BYTES = 8 << 30
 
 
-def add_bounds(model: Any, rows: Callable[[Any], Any], lower: Vector, upper: Vector) -> None:
+def add_bounds(model: dro.Model, rows: Callable[[Any], Any], lower: Vector, upper: Vector) -> None:
     """`rows` gives the expressions at some indices."""
     equal = lower == upper
     for chosen, relation, bound in (
@@ -60,8 +60,16 @@ def solve(lines: list[Vector]) -> float:
     model.minsup(on_x[-1] @ x + E(on_y[-1] @ y), ball)
     add_bounds(model, lambda k: np.eye(n)[k] @ x, lower[:n], upper[:n])
     add_bounds(model, lambda k: np.eye(len(lower) - n)[k] @ y, lower[n:], upper[n:])
-    sides = row_lower - constant[:-1, 0], row_upper - constant[:-1, 0]
-    add_bounds(model, lambda k: on_x[k] @ x + on_y[k] @ y + on_xi[k] @ xi, *sides)
+    sides = np.array([row_lower, row_upper]) - constant[:-1, 0]
+    free = np.array([[-np.inf], [np.inf]])
+    second = (on_y[:-1] != 0).any(axis=1) | (on_xi[:-1] != 0).any(axis=1)
+    uncertain = (on_xi[:-1] != 0).any(axis=1)
+    for chosen, rows in (
+        (~second, lambda k: on_x[k] @ x),
+        (second & ~uncertain, lambda k: on_x[k] @ x + on_y[k] @ y),
+        (uncertain, lambda k: on_x[k] @ x + on_y[k] @ y + on_xi[k] @ xi),
+    ):
+        add_bounds(model, rows, *np.where(chosen, sides, free))
     with patch.object(ecos, "solve", partial(ecos.solve, verbose=False)):
         model.solve(lpg_solver if exponent == 1 else eco_solver, display=False)
     return float(model.get() + constant[-1, 0])

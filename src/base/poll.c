@@ -16,7 +16,7 @@ bool wdro_poll_after(Poll *poll, size_t work) {
     poll->stopped = poll->stopped || wdro_should_stop(poll->stop);
 #ifdef _OPENMP
     if (poll->shared) {
-#pragma omp critical(wdro_poll)
+#pragma omp critical
         poll->stopped = *poll->shared = *poll->shared || poll->stopped;
     }
 #endif

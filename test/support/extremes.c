@@ -131,7 +131,8 @@ Extreme draw_extreme(int seed) {
     static const double norms[] = {1, 1, WDRO_INFINITY, WDRO_INFINITY, 2, 3};
     static const double orders[] = {1, 1, 1, WDRO_INFINITY, WDRO_INFINITY, 2};
     Random random = {(uint64_t)seed};
-    Extreme drawn = {.settings = wdro_default_settings(), .kind = seed % EXTREME_KINDS};
+    Extreme drawn = {.settings = wdro_default_settings(),
+                     .kind = (ExtremeKind)(seed % EXTREME_KINDS)};
     Toy *toy = &drawn.toy;
     wdro_settings *settings = &drawn.settings;
     drawn.size = pow(10, 4 + wdro_random_below(&random, 12));

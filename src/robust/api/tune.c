@@ -17,7 +17,7 @@ typedef struct {
     wdro_tuning *tuning;
     double total_weight;
     int solves;
-    Stop stop;                                            /* of the whole */
+    double deadline;                                      /* of the whole */
     Average costs[WDRO_MAX_RADII], gains[WDRO_MAX_RADII]; /* at each radius */
 } Tuner;
 
@@ -175,9 +175,9 @@ static void score_fold(Tuner *tuner, Selection held_out, int index) {
 }
 
 static double seconds_left(const Tuner *tuner) {
-    const Stop *stop = &tuner->stop;
-    return isfinite(stop->deadline) ? stop->deadline - stop->monitor.clock(stop->monitor.context)
-                                    : WDRO_INFINITY;
+    const wdro_monitor *monitor = &tuner->solver->instance.settings.monitor;
+    return isfinite(tuner->deadline) ? tuner->deadline - monitor->clock(monitor->context)
+                                     : WDRO_INFINITY;
 }
 
 /* An equal share of the time for each solve that is left, and one to spare. Radius 0 may take its
@@ -216,12 +216,13 @@ static wdro_error solve_fold(Tuner *tuner, int fold, int index, wdro_fault *faul
     request.prove = false;
     request.silent = true; /* the monitor's progress is that of one solve */
     double before = seconds_left(tuner);
-    solver->instance.stop =
-        wdro_stop_after(&tuner->stop.monitor, wdro_max(seconds_for(tuner, fold, index), 0));
+    solver->instance.stop = wdro_stop_after(&solver->instance.settings.monitor,
+                                            wdro_max(seconds_for(tuner, fold, index), 0));
     wdro_error error = wdro_find_optimum(solver, request, fault);
+    solver->instance.stop.deadline = tuner->deadline;
     const Solution *solution = &solver->solution;
     bool stopped = solution->status == WDRO_LIMIT && solution->decided && isfinite(before) &&
-                   !wdro_should_stop(&tuner->stop);
+                   !wdro_should_stop(&solver->instance.stop);
     point->status =
         wdro_has_converged(solution->status) || stopped ? WDRO_OPTIMAL : solution->status;
     point->stopped += stopped;
@@ -330,8 +331,9 @@ static wdro_error cross_validate(Tuner *tuner, const wdro_tune_settings *setting
     Instance *instance = &solver->instance;
     wdro_fill(tuner->samples->count, NAN, solver->tune.saa_costs);
     assign_folds(tuner, settings);
-    tuner->stop = wdro_stop_after(&instance->settings.monitor,
-                                  TUNE_TIME_SHARE * instance->settings.time_limit);
+    tuner->deadline = wdro_stop_after(&instance->settings.monitor,
+                                      TUNE_TIME_SHARE * instance->settings.time_limit)
+                          .deadline;
     if (!wdro_is_risk_averse(&instance->settings)) {
         return run_folds(tuner, 0, tuner->tuning->count, settings, fault);
     }

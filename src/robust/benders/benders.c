@@ -44,7 +44,8 @@ static double allowed_gap_now(const Benders *run) {
 
 /* The gap that is to be reached next. */
 static double stage_gap(const Benders *run) {
-    bool staged = run->oracle.anytime && run->request->prove && run->request->goal < GOAL_FEASIBLE;
+    bool staged = WDRO_WITH_RULES && run->oracle.anytime && run->request->prove &&
+                  run->request->goal < GOAL_FEASIBLE;
     double gap = staged ? BENDERS_STAGE_SHARE * (run->solution->upper - run->solution->lower) : 0;
     return wdro_max(gap, allowed_gap_now(run));
 }
@@ -53,7 +54,9 @@ static double stage_gap(const Benders *run) {
 static double master_gap(const Benders *run) {
     double size =
         ldexp(fabs(wdro_center_value(run->master)), -2 * wdro_min_int(run->certifications, 100));
-    double gap = isfinite(size) ? wdro_min(stage_gap(run), BENDERS_STAGE_SHARE * size) : 0;
+    double gap = WDRO_WITH_RULES && isfinite(size)
+                     ? wdro_min(stage_gap(run), BENDERS_STAGE_SHARE * size)
+                     : 0;
     return wdro_max(gap, allowed_gap_now(run));
 }
 
@@ -183,9 +186,9 @@ static bool choose_next_trial(Benders *run) {
 
 static wdro_status status_at_standstill(const Benders *run) {
     bool rounding = run->solution->upper - run->solution->lower <= LP_ROUNDING;
-    return rounding                                ? WDRO_OPTIMAL
-           : run->left_open && run->oracle.anytime ? WDRO_LIMIT
-                                                   : WDRO_NUMERICAL_TROUBLE;
+    return rounding                                                   ? WDRO_OPTIMAL
+           : WDRO_WITH_RULES && run->left_open && run->oracle.anytime ? WDRO_LIMIT
+                                                                      : WDRO_NUMERICAL_TROUBLE;
 }
 
 /* Algorithm 2. */
