@@ -42,7 +42,7 @@ static void vary(Toy *toy, wdro_settings *settings, Variant variant) {
 
 START_TEST(every_kind_of_problem_has_the_formulations_optimum) {
     Random random = {(uint64_t)_i};
-    Variant variant = _i % VARIANTS;
+    Variant variant = (Variant)(_i % VARIANTS);
     int uncertainty = variant == STATIC || variant == MOMENT ? UNCERTAIN_COSTS : 1 + _i % 2;
     Toy toy = random_toy(&random, uncertainty, _i % 3 != 0 || variant == INTEGER);
     wdro_settings settings = random_ambiguity(&toy, &random, uncertainty);
