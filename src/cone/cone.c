@@ -1,4 +1,5 @@
 /* The public calls for a general cone program, which is a linking stage without blocks. */
+#include "base/traps.h"
 #include "base/vector.h"
 #include "cone/attempts.h"
 #include "cone/audit.h"
@@ -39,6 +40,7 @@ static size_t cone_bytes(const wdro_cone_problem *problem, size_t engine_bytes) 
 
 wdro_error wdro_cone_workspace_size(const wdro_cone_problem *problem, size_t *bytes,
                                     wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_error error = wdro_check_cone_problem(problem, fault);
     if (error != WDRO_OK) {
         return error;
@@ -118,6 +120,7 @@ static bool cone_solve(ConeSolver *solver, const wdro_cone_settings *settings,
 wdro_error wdro_cone_solve_in(const wdro_cone_problem *problem, const wdro_cone_settings *settings,
                               void *buffer, size_t bytes, wdro_cone_solution *solution,
                               wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_cone_settings chosen = settings ? *settings : wdro_cone_default_settings();
     wdro_error error = wdro_check_cone_problem(problem, fault);
     if (error == WDRO_OK) {
@@ -150,6 +153,7 @@ wdro_error wdro_cone_solve_in(const wdro_cone_problem *problem, const wdro_cone_
 
 wdro_error wdro_cone_solve(const wdro_cone_problem *problem, const wdro_cone_settings *settings,
                            wdro_cone_solution *solution, wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_error error = wdro_check_cone_problem(problem, fault);
     if (error != WDRO_OK) {
         return error;

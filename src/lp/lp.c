@@ -1,4 +1,5 @@
 /* The public call: check the problem, solve it, and audit the outcome. */
+#include "base/traps.h"
 #include "lp/state.h"
 
 #include <float.h>
@@ -107,6 +108,7 @@ static LpWorkspace lp_carve(Arena *arena, const wdro_lp_problem *problem) {
 
 wdro_error wdro_lp_workspace_size(const wdro_lp_problem *problem, size_t *bytes,
                                   wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_error error = lp_check_problem(problem, fault);
     if (error) {
         return error;
@@ -287,6 +289,7 @@ static void lp_report(const LpWorkspace *work, wdro_lp_solution *solution) {
 wdro_error wdro_lp_solve_in(const wdro_lp_problem *problem, const wdro_lp_settings *settings,
                             void *buffer, size_t bytes, wdro_lp_solution *solution,
                             wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_lp_settings chosen = settings ? *settings : wdro_lp_default_settings();
     wdro_error error = lp_check_problem(problem, fault);
     if (!error) {
@@ -314,6 +317,7 @@ wdro_error wdro_lp_solve_in(const wdro_lp_problem *problem, const wdro_lp_settin
 #ifndef WDRO_NO_MALLOC
 wdro_error wdro_lp_solve(const wdro_lp_problem *problem, const wdro_lp_settings *settings,
                          wdro_lp_solution *solution, wdro_fault *fault) {
+    HOLD_TRAPS;
     size_t bytes = 0;
     wdro_error error = wdro_lp_workspace_size(problem, &bytes, fault);
     if (error) {

@@ -1,4 +1,5 @@
 /* The cone program of a CBF file. Its variables are free, so a variable in a cone becomes a row. */
+#include "base/traps.h"
 #include "io/cbf/cbf_items.h"
 #include "wdro_formats.h"
 
@@ -73,6 +74,7 @@ static bool take_problem(CbfItems *items, wdro_cbf *cbf) {
 
 wdro_error wdro_read_cbf(const wdro_source *source, bool relax, wdro_cbf *cbf,
                          wdro_messages *messages) {
+    HOLD_TRAPS;
     Text text;
     CbfItems items = {0};
     *cbf = (wdro_cbf){0};

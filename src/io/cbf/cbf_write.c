@@ -1,4 +1,5 @@
 /* A cone program as a CBF file: free variables, and the problem's rows as the constraints. */
+#include "base/traps.h"
 #include "io/text/entries.h"
 #include "io/text/number.h"
 #include "wdro_formats.h"
@@ -64,6 +65,7 @@ static void write_matrix(FILE *file, const Entries *entries) {
 }
 
 wdro_error wdro_write_cbf(FILE *file, const wdro_cone_problem *problem, const char *comment) {
+    HOLD_TRAPS;
     Entries entries = {0};
     if (!WDRO_RESERVE(entries, problem->entry_count)) {
         return WDRO_ERROR_MEMORY;

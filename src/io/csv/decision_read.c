@@ -1,4 +1,5 @@
 /* A decision file: a row "name,value" for each first-stage variable, in any order. */
+#include "base/traps.h"
 #include "io/csv/sheet.h"
 #include "io/text/names.h"
 
@@ -166,6 +167,7 @@ static bool index_variables(DecisionReader *reader, const wdro_model *model) {
 wdro_error wdro_read_decision(const wdro_source *source, const wdro_model *model,
                               const wdro_csv_options *options, double *decision,
                               wdro_messages *messages) {
+    HOLD_TRAPS;
     DecisionReader reader = {.name_column = 0};
     if (wdro_sheet_open(&reader.sheet, source, options, messages) &&
         index_variables(&reader, model) && find_rows(&reader)) {

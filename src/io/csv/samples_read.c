@@ -1,6 +1,7 @@
 /* The rows of a samples file, from its header down to the end of its first table. */
 #include "io/csv/columns.h"
 
+#include "base/traps.h"
 #include "io/csv/missing.h"
 #include "io/csv/support_check.h"
 #include "io/text/number.h"
@@ -360,6 +361,7 @@ static bool check_table(Reader *reader) {
 wdro_error wdro_read_samples(const wdro_source *source, const wdro_model *model,
                              const wdro_csv_options *options, wdro_table *table,
                              wdro_messages *messages) {
+    HOLD_TRAPS;
     *table = (wdro_table){0};
     if (model->problem.parameters < 1) {
         return wdro_complain(messages, WDRO_ERROR_ARGUMENT, source->name, WDRO_NOWHERE,

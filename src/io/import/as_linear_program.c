@@ -1,4 +1,5 @@
 /* The linear program of an LP or MPS file. */
+#include "base/traps.h"
 #include "io/import/program_read.h"
 #include "wdro_formats.h"
 
@@ -74,6 +75,7 @@ static bool take_program(Program *program, wdro_mps *mps) {
 
 wdro_error wdro_read_mps(const wdro_source *source, bool relax, wdro_mps *mps,
                          wdro_messages *messages) {
+    HOLD_TRAPS;
     Program program;
     *mps = (wdro_mps){0};
     wdro_error error = wdro_read_program(source, &program, messages);

@@ -1,4 +1,5 @@
 /* The public calls that read a model, from a model file or from an LP or MPS file. */
+#include "base/traps.h"
 #include "io/import/as_model.h"
 #include "io/import/program_read.h"
 #include "io/language/model_file.h"
@@ -33,6 +34,7 @@ wdro_error wdro_read_model(const wdro_source *source, wdro_model *model, wdro_me
 
 wdro_error wdro_read_model_with(const wdro_source *source, const wdro_model_options *options,
                                 wdro_model *model, wdro_messages *messages) {
+    HOLD_TRAPS;
     wdro_model_options chosen = options ? *options : (wdro_model_options){0};
     *model = (wdro_model){0};
     if (!chosen.first && !chosen.uncertain) {

@@ -1,6 +1,7 @@
 /* A model as the text of a model file. */
 #include "wdro_io.h"
 
+#include "base/traps.h"
 #include "io/text/memory.h"
 #include "io/text/number.h"
 
@@ -212,6 +213,7 @@ static void put_model(Writer *writer) {
 }
 
 wdro_error wdro_write_model(FILE *file, const wdro_model *model, const char *comment) {
+    HOLD_TRAPS;
     int rows = model->problem.rows + model->support.rows;
     int terms = model->problem.term_count + model->support.entry_count;
     Writer writer = {file, model, WDRO_NEW(int, rows + 2), WDRO_NEW(wdro_term, terms), 0};

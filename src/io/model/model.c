@@ -1,4 +1,5 @@
 /* What a model tells the solver, and the lifetime of a model and of a table of samples. */
+#include "base/traps.h"
 #include "io/text/names.h"
 #include "wdro_io.h"
 
@@ -39,6 +40,7 @@ void wdro_model_settings(const wdro_model *model, wdro_settings *settings) {
 /* A hidden row reads t - argument >= lower, or <= upper. Its terms are adjacent and end with t's,
  * and the rows of an inner function come before those of the outer one. */
 void wdro_complete_decision(const wdro_model *model, double *decision) {
+    HOLD_TRAPS;
     const wdro_problem *problem = &model->problem;
     int first_hidden = problem->first - model->hidden_first;
     for (int j = first_hidden; j < problem->first; j++) {

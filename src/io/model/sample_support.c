@@ -1,7 +1,9 @@
 /* The box around the samples as a model's support. */
+#include "base/traps.h"
 #include "wdro_io.h"
 
 void wdro_model_bound_by_samples(wdro_model *model, const wdro_samples *samples) {
+    HOLD_TRAPS;
     size_t parameters = (size_t)model->problem.parameters;
     double *lower = (double *)model->problem.support_lower; /* the model owns both */
     double *upper = (double *)model->problem.support_upper;

@@ -6,6 +6,7 @@
  *     a bound on y                a new row on y - xi */
 #include "io/smps/smps.h"
 
+#include "base/traps.h"
 #include "io/import/program_read.h"
 
 #include <stdlib.h>
@@ -339,6 +340,7 @@ static bool build_model(Builder *builder) {
 wdro_error wdro_read_smps(const wdro_source *core, const wdro_source *time,
                           const wdro_source *stoch, const wdro_smps_options *options,
                           wdro_model *model, wdro_table *table, wdro_messages *messages) {
+    HOLD_TRAPS;
     wdro_smps_options chosen = options ? *options : (wdro_smps_options){0};
     Builder builder = {.model = model, .messages = messages};
     *model = (wdro_model){0};

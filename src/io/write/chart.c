@@ -1,6 +1,7 @@
 /* A chart in SVG: grid, axes, the marks of each series, and a legend at the right. */
 #include "io/write/chart.h"
 
+#include "base/traps.h"
 #include "base/vector.h"
 #include "io/text/number.h"
 #include "io/write/axis.h"
@@ -346,5 +347,6 @@ void wdro_write_panels(FILE *file, int count, const Panel *panels) {
 }
 
 void wdro_write_chart(FILE *file, const wdro_chart *chart) {
+    HOLD_TRAPS;
     wdro_write_panels(file, 1, &(Panel){.chart = *chart});
 }

@@ -1,4 +1,5 @@
 /* The cost of a given decision on given samples, and its statistics. */
+#include "base/traps.h"
 #include "robust/api/solver.h"
 #include "robust/audit/decision.h"
 #include "robust/audit/sample_cost.h"
@@ -133,6 +134,7 @@ static void evaluate_samples(wdro_solver *solver, const wdro_samples *samples, d
 
 wdro_error wdro_evaluate(wdro_solver *solver, const double *decision, const wdro_samples *samples,
                          double *costs, wdro_evaluation *evaluation, wdro_fault *fault) {
+    HOLD_TRAPS;
     if (!solver || !evaluation) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver or the evaluation is NULL");
     }

@@ -1,6 +1,7 @@
 /* The robust problem as one flat cone program: the extensive form, with a y for each sample. With
  * uncertain rows, it also bounds the Lipschitz constant by the vertices and rays that were found.
  */
+#include "base/traps.h"
 #include "robust/api/solver.h"
 
 #ifndef WDRO_NO_MALLOC
@@ -116,6 +117,7 @@ static wdro_error check_exportable(wdro_solver *solver, wdro_fault *fault) {
 }
 
 wdro_error wdro_export(wdro_solver *solver, wdro_cone_problem **program, wdro_fault *fault) {
+    HOLD_TRAPS;
     if (!solver || !program) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT,
                          "the solver or the place for the program is NULL");

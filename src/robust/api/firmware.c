@@ -1,7 +1,9 @@
 /* What a small build needs for a solver's problem. */
+#include "base/traps.h"
 #include "robust/api/solver.h"
 
 int wdro_count_vertices(wdro_solver *solver) {
+    HOLD_TRAPS;
     Decomposition *decomposition = solver ? solver->formulation.decomposition : NULL;
     if (!decomposition || !decomposition->separation.set.search ||
         solver->instance.samples.count == 0) {

@@ -1,4 +1,5 @@
 /* A weighted quantile, by bisection on the value, so that it needs neither sorting nor memory. */
+#include "base/traps.h"
 #include "base/vector.h"
 #include "wdro.h"
 
@@ -22,6 +23,7 @@ static void split_costs(const double *costs, const double *weights, int count, d
 }
 
 double wdro_quantile(const double *costs, const double *weights, int count, double level) {
+    HOLD_TRAPS;
     if (!costs || !(level >= 0 && level <= 1)) {
         return NAN;
     }

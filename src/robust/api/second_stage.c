@@ -1,4 +1,5 @@
 /* A decision's second stage at given samples, in the problem's own units and order. */
+#include "base/traps.h"
 #include "robust/api/solver.h"
 #include "robust/recourse/primal_solution.h"
 
@@ -23,6 +24,7 @@ static void read_second_stage_duals(const wdro_solver *solver, double *duals) {
 wdro_error wdro_second_stage(wdro_solver *solver, const double *decision,
                              const wdro_samples *samples, double *costs, double *values,
                              double *duals, wdro_fault *fault) {
+    HOLD_TRAPS;
     if (!solver || !costs) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver or the costs are NULL");
     }

@@ -1,5 +1,6 @@
 /* Checks the settings, lays a solver out in its buffer, and gives it samples and a radius. */
 
+#include "base/traps.h"
 #include "robust/api/solver.h"
 #include "robust/formulation/sizing.h"
 
@@ -142,17 +143,20 @@ static wdro_error measure_solver(const wdro_problem *problem, int max_samples,
 
 wdro_error wdro_workspace_size(const wdro_problem *problem, int max_samples,
                                const wdro_settings *settings, size_t *bytes, wdro_fault *fault) {
+    HOLD_TRAPS;
     return measure_solver(problem, max_samples, settings, ECONOMY_NONE, bytes, fault);
 }
 
 wdro_error wdro_least_workspace_size(const wdro_problem *problem, int max_samples,
                                      const wdro_settings *settings, size_t *bytes,
                                      wdro_fault *fault) {
+    HOLD_TRAPS;
     return measure_solver(problem, max_samples, settings, ECONOMY_UTMOST, bytes, fault);
 }
 
 wdro_error wdro_setup(const wdro_problem *problem, int max_samples, const wdro_settings *settings,
                       void *buffer, size_t bytes, wdro_solver **solver, wdro_fault *fault) {
+    HOLD_TRAPS;
     if (!solver) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "there is no place for the solver");
     }
@@ -226,6 +230,7 @@ wdro_error wdro_check_own_samples(const wdro_solver *solver, const wdro_samples 
 }
 
 wdro_error wdro_set_samples(wdro_solver *solver, const wdro_samples *samples, wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_error error = wdro_check_own_samples(solver, samples, fault);
     if (!error) {
         wdro_load_samples(solver, samples, (Selection){0});
@@ -234,6 +239,7 @@ wdro_error wdro_set_samples(wdro_solver *solver, const wdro_samples *samples, wd
 }
 
 wdro_error wdro_set_radius(wdro_solver *solver, double radius, wdro_fault *fault) {
+    HOLD_TRAPS;
     if (!solver) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver is NULL");
     }

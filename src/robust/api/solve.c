@@ -1,4 +1,5 @@
 /* Solving, at the optimum or at a given decision, and the result in the problem's own terms. */
+#include "base/traps.h"
 #include "robust/api/solver.h"
 
 static void audit_last_solve(wdro_solver *solver, const Request *request) {
@@ -154,6 +155,7 @@ static void fall_back_on_last_decision(wdro_solver *solver) {
 }
 
 wdro_error wdro_solve(wdro_solver *solver, wdro_result *result, wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_error error = begin_call(solver, result, fault);
     error =
         error ? error : wdro_find_optimum(solver, wdro_default_request(&solver->instance), fault);
@@ -218,6 +220,7 @@ static void find_atoms(wdro_solver *solver, wdro_distribution *worst) {
 
 wdro_error wdro_worst_case(wdro_solver *solver, const double *decision, wdro_result *result,
                            wdro_distribution *worst, wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_diagnosis broken;
     wdro_error error = begin_call(solver, result, fault);
     error = error ? error : wdro_take_decision(solver, decision, &broken, fault);

@@ -2,6 +2,7 @@
  * solve starts from the last. CVaR is no sum over samples, so there each radius is solved on all
  * folds in turn, and the held-out costs are ranked together. */
 #include "base/random.h"
+#include "base/traps.h"
 #include "robust/api/solver.h"
 
 enum { TUNE_DEFAULT_RADII = 11 };
@@ -351,6 +352,7 @@ static wdro_error cross_validate(Tuner *tuner, const wdro_tune_settings *setting
 
 wdro_error wdro_tune(wdro_solver *solver, const wdro_samples *samples,
                      const wdro_tune_settings *settings, wdro_tuning *tuning, wdro_fault *fault) {
+    HOLD_TRAPS;
     wdro_tune_settings defaults = wdro_default_tune_settings();
     settings = settings ? settings : &defaults;
     wdro_error error = wdro_check_own_samples(solver, samples, fault);

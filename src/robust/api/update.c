@@ -1,4 +1,5 @@
 /* New numbers for a solver that is set up, as a controller has at each step. */
+#include "base/traps.h"
 #include "robust/api/solver.h"
 
 static bool sides_fit(SideCount sides, SideCount room, bool conic) {
@@ -64,6 +65,7 @@ static wdro_error check_update(wdro_solver *solver, const wdro_problem *problem,
 
 wdro_error wdro_update(wdro_solver *solver, const wdro_problem *problem,
                        const wdro_samples *samples, wdro_fault *fault) {
+    HOLD_TRAPS;
     if (!solver) {
         return wdro_fail(fault, WDRO_ERROR_ARGUMENT, "the solver is NULL");
     }
