@@ -44,7 +44,7 @@ ifneq ($(wildcard ../shared/check-cases),)
 	../shared/check-cases build/wdro ../shared/cases
 	../shared/check-cases build/wdro ../shared/public
 	../shared/check-cases build/wdro ../shared/faults files extremes
-	../shared/check-cases build/wdro ../shared/wide integer
+	../shared/check-cases build/wdro ../shared/wide
 endif
 
 packaging:
