@@ -264,7 +264,7 @@ static void draw_plane(FILE *file, const Plane *plane, double share) {
     if (job->model.problem.parameters > 2 && share > 0) {
         snprintf(part, sizeof part, ", with %.0f%% of its transport", 100 * share);
     }
-    char subtitle[LABEL_BYTES];
+    char subtitle[2 * LABEL_BYTES];
     snprintf(subtitle, sizeof subtitle, "radius %s: the worst case makes %d move%s here%s%s%s",
              wdro_rounded_text(job->radius, 6).text, plane->moved, plural(plane->moved), part,
              plane->shortened ? "; the longest are cut short" : "",
