@@ -22,8 +22,10 @@ typedef struct {
     Average costs[WDRO_MAX_RADII], gains[WDRO_MAX_RADII]; /* at each radius */
 } Tuner;
 
+static const wdro_tune_settings tune_defaults = {.folds = 5, .seed = 1};
+
 wdro_tune_settings wdro_default_tune_settings(void) {
-    return (wdro_tune_settings){.folds = 5, .seed = 1};
+    return tune_defaults;
 }
 
 static int count_weighted(const wdro_samples *samples) {
@@ -353,8 +355,7 @@ static wdro_error cross_validate(Tuner *tuner, const wdro_tune_settings *setting
 wdro_error wdro_tune(wdro_solver *solver, const wdro_samples *samples,
                      const wdro_tune_settings *settings, wdro_tuning *tuning, wdro_fault *fault) {
     HOLD_TRAPS;
-    wdro_tune_settings defaults = wdro_default_tune_settings();
-    settings = settings ? settings : &defaults;
+    settings = settings ? settings : &tune_defaults;
     wdro_error error = wdro_check_own_samples(solver, samples, fault);
     if (error) {
         return error;
