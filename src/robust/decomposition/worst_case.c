@@ -66,8 +66,10 @@ static wdro_status search_at_lambda(Atoms *atoms, double lambda) {
                              .stop = stop,
                              .abandon = stop};
     OracleResult result = wdro_search_moved_samples(&decomposition->moved, &request, lambda);
-
-    if (result.status == WDRO_OPTIMAL && !result.exact && !(result.value >= atoms->least_value)) {
+    /* The result prices the moves at the point's own lambda. */
+    double rise = lambda - atoms->point[wdro_lambda_index(&atoms->instance->model)];
+    if (result.status == WDRO_OPTIMAL && !result.exact &&
+        !(result.value - rise * place_moves(atoms, lambda, WDRO_NONE) >= atoms->least_value)) {
         request.effort = atoms->stopped ? EFFORT_THOROUGH : EFFORT_GLOBAL;
         result = wdro_search_moved_samples(&decomposition->moved, &request, lambda);
     }

@@ -16,6 +16,22 @@ START_TEST(at_the_optimum_it_is_in_the_ball_and_costs_the_objective) {
 }
 END_TEST
 
+/* Without a table, a local search may keep a vertex that a higher lambda has made a poor one. */
+START_TEST(at_order_2_it_is_found_without_a_vertex_table) {
+    Random random = {(uint64_t)_i};
+    Toy toy = random_toy(&random, UNCERTAIN_ROWS, _i % 4 < 2);
+    wdro_settings settings = wdro_default_settings();
+    settings.radius = pow(10, wdro_random_uniform(&random, -2, 0.5));
+    settings.order = 2;
+    settings.max_vertices = 1;
+    Solved solved = solve_toy(&toy, &settings);
+    ck_assert_int_le(solved.result.status, _i % 4 < 2 ? WDRO_OPTIMAL : WDRO_UNBOUNDED);
+    if (solved.result.status == WDRO_OPTIMAL) {
+        checked_worst_cost(&toy, &settings, solved.decision);
+    }
+}
+END_TEST
+
 START_TEST(another_decision_does_no_better) {
     Random random = {(uint64_t)_i};
     Toy toy = random_toy(&random, 1 + _i % 2, true);
@@ -73,6 +89,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, at_the_optimum_it_is_in_the_ball_and_costs_the_objective, 0,
                         seed_count(160));
+    tcase_add_loop_test(tests, at_order_2_it_is_found_without_a_vertex_table, 0, seed_count(160));
     tcase_add_loop_test(tests, another_decision_does_no_better, 0, seed_count(60));
     tcase_add_test(tests, the_supremum_is_attained_only_if_a_sample_has_the_steepest_slope);
     tcase_add_loop_test(tests, the_moment_models_worst_case_is_one_point, 0, seed_count(10));
