@@ -34,6 +34,9 @@ void wdro_forms_create(Forms *forms, Arena *arena) {
     forms->value = WDRO_TAKE(arena, Wide, forms->width);
     forms->slopes = WDRO_TAKE(arena, Wide, wdro_at(problem->parameters, forms->width));
     forms->terms = WDRO_TAKE(arena, Wide, problem->term_count);
+    if (forms->sample) { /* a first-stage row may name a parameter, in terms that are or sum to 0 */
+        wdro_wide_clear(problem->parameters, forms->sample);
+    }
     for (int t = 0; forms->terms && t < problem->term_count; t++) {
         bool turned = problem->maximize && problem->terms[t].row == WDRO_OBJECTIVE;
         forms->terms[t] = wdro_wide_datum(forms, (turned ? -1 : 1) * problem->terms[t].value);
