@@ -89,6 +89,7 @@ def send_later(number, seconds):
 
 
 def test_ctrl_c_stops_a_solve_with_its_bounds():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     model = market_split()
     send_later(signal.SIGINT, 1.5)
     result = model.solve([1, 3], radius=1, time_limit=120)
