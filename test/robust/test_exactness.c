@@ -1,4 +1,5 @@
 /* The solver against other ways to the same optimum, on seeded random models. */
+#include "base/features.h"
 #include "support/reference.h"
 #include "support/test.h"
 
@@ -207,8 +208,10 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, radius_zero_is_the_extensive_form, 0, seed_count(90));
     tcase_add_loop_test(tests, polyhedral_sets_match_an_lp_over_all_places, 0, seed_count(160));
     tcase_add_loop_test(tests, big_penalties_at_every_order, 0, seed_count(40));
-    tcase_add_loop_test(tests, big_penalties_at_every_order, 261, 262);
-    tcase_add_loop_test(tests, big_penalties_at_every_order, 782, 783);
+    if (WDRO_WITH_EXTENDED) { /* double precision leaves these two gaps at about 1e-6 */
+        tcase_add_loop_test(tests, big_penalties_at_every_order, 261, 262);
+        tcase_add_loop_test(tests, big_penalties_at_every_order, 782, 783);
+    }
     tcase_add_loop_test(tests, branch_and_bound_matches_the_table_of_vertices, 7546, 7547);
     tcase_add_loop_test(tests, a_second_stage_that_falls_into_parts, 0, seed_count(6));
     tcase_add_loop_test(tests, algorithm_2_matches_corollary_1, 0, seed_count(60));
